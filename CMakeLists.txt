@@ -1,0 +1,44 @@
+cmake_minimum_required(VERSION 3.22)
+project(akalias VERSION 0.1.0 LANGUAGES C)
+
+option(AKALIAS_TESTS "Build the tests" OFF)
+option(AKALIAS_WERROR "Treat warnings in src/ as errors" OFF)
+option(AKALIAS_SANITIZE "Build with ASan and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE RelWithDebInfo)
+endif()
+set(CMAKE_C_FLAGS_RELWITHDEBINFO "-O2 -g -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2")
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RULE_MESSAGES OFF)
+set_property(GLOBAL PROPERTY RULE_MESSAGES OFF)
+
+add_compile_options(-Wall -Wextra -fstack-protector-strong)
+add_link_options(LINKER:-z,relro,-z,now)
+if(AKALIAS_SANITIZE)
+    add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+                        -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+set(STRICT_WARNINGS
+    -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wcast-qual
+    -Wwrite-strings -Wformat=2 -Wundef -Wvla -Wswitch -Wimplicit-fallthrough
+    $<$<BOOL:${AKALIAS_WERROR}>:-Werror>)
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libcrypto>=3 libuv jansson yaml-0.1 sqlite3)
+
+file(GLOB_RECURSE LIBRARY_SOURCES CONFIGURE_DEPENDS src/*.c)
+file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS src/cli/*.c)
+list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/src/cli/[^/]*$")
+
+add_library(libakalias STATIC ${LIBRARY_SOURCES})
+set_target_properties(libakalias PROPERTIES OUTPUT_NAME akalias)
+target_include_directories(libakalias PUBLIC src)
+target_compile_definitions(libakalias PUBLIC _GNU_SOURCE AKALIAS_VERSION="${PROJECT_VERSION}")
+target_compile_options(libakalias PRIVATE ${STRICT_WARNINGS})
+target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES Threads::Threads)

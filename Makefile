@@ -1,0 +1,33 @@
+# A thin front for CMake. Each target installs the Debian packages that it needs.
+BUILD ?= build
+JOBS ?= $(shell nproc)
+CONFIGURE = cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
+COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
+MAKEFLAGS += --no-print-directory
+
+.PHONY: all demo test bench format clean
+
+all:
+	@scripts/install-packages build
+	@$(CONFIGURE) >/dev/null
+	@$(COMPILE) --target akalias
+
+demo: all
+	@examples/demo $(BUILD)/akalias
+
+test:
+	@scripts/install-packages build test
+	@$(CONFIGURE) -DAKALIAS_TESTS=ON >/dev/null
+	@$(COMPILE)
+	@ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+
+bench: all
+	@$(COMPILE) --target s6a-load
+	@bench/run $(BUILD)
+
+format:
+	@scripts/install-packages checks
+	@git ls-files -co --exclude-standard '*.[ch]' | xargs clang-format -i
+
+clean:
+	rm -rf $(BUILD)

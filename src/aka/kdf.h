@@ -1,0 +1,12 @@
+/* Keys derived from CK and IK. */
+#ifndef AKALIAS_AKA_KDF_H
+#define AKALIAS_AKA_KDF_H
+
+#include "aka/types.h"
+#include "base/imsi.h"
+
+/* TS 33.401 A.2. */
+void kdf_kasme(struct key_asme *kasme, const struct response *response, const struct autn *autn,
+               struct plmn serving);
+
+#endif

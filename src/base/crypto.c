@@ -1,0 +1,194 @@
+#include "base/crypto.h"
+
+#include <openssl/core_names.h>
+#include <openssl/evp.h>
+#include <openssl/rand.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "base/secret.h"
+
+enum { SALT_SIZE = 16, TAG_SIZE = 16, SHAKE256_RATE = 136, GCM_STEP = 1 << 20 };
+
+/* Making a context costs far more than using it, so each thread keeps its own. */
+struct contexts {
+    EVP_CIPHER_CTX *encrypt;
+    EVP_CIPHER_CTX *decrypt;
+    EVP_CIPHER_CTX *gcm;
+    EVP_MD_CTX *sha256;
+    EVP_MD_CTX *shake256;
+    EVP_MAC_CTX *hmac;
+};
+
+static _Thread_local struct contexts *this_thread;
+static pthread_key_t thread_exit;
+
+/* With sizes that we chose, OpenSSL fails only if it is broken; going on would give wrong keys. */
+static void require(int result)
+{
+    if (result != 1) {
+        fputs("akalias: OpenSSL failed\n", stderr);
+        abort();
+    }
+}
+
+static void free_contexts(void *memory)
+{
+    struct contexts *contexts = memory;
+    EVP_CIPHER_CTX_free(contexts->encrypt);
+    EVP_CIPHER_CTX_free(contexts->decrypt);
+    EVP_CIPHER_CTX_free(contexts->gcm);
+    EVP_MD_CTX_free(contexts->sha256);
+    EVP_MD_CTX_free(contexts->shake256);
+    EVP_MAC_CTX_free(contexts->hmac);
+    free(contexts);
+}
+
+static void register_thread_exit(void)
+{
+    require(pthread_key_create(&thread_exit, free_contexts) == 0);
+}
+
+static EVP_CIPHER_CTX *new_cipher(const EVP_CIPHER *cipher, int encrypting)
+{
+    EVP_CIPHER_CTX *context = or_abort(EVP_CIPHER_CTX_new());
+    require(EVP_CipherInit_ex2(context, cipher, NULL, NULL, encrypting, NULL));
+    return context;
+}
+
+static EVP_MD_CTX *new_digest(const EVP_MD *digest)
+{
+    EVP_MD_CTX *context = or_abort(EVP_MD_CTX_new());
+    require(EVP_DigestInit_ex2(context, digest, NULL));
+    return context;
+}
+
+static EVP_MAC_CTX *new_hmac(void)
+{
+    char digest[] = "SHA256";
+    const OSSL_PARAM parameters[] = {
+        OSSL_PARAM_construct_utf8_string(OSSL_MAC_PARAM_DIGEST, digest, 0), OSSL_PARAM_END};
+    EVP_MAC *mac = or_abort(EVP_MAC_fetch(NULL, "HMAC", NULL));
+    EVP_MAC_CTX *context = or_abort(EVP_MAC_CTX_new(mac));
+    EVP_MAC_free(mac);
+    require(EVP_MAC_CTX_set_params(context, parameters));
+    return context;
+}
+
+static struct contexts *contexts(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (this_thread)
+        return this_thread;
+    this_thread = allocate(1, sizeof *this_thread);
+    *this_thread = (struct contexts){
+        .encrypt = new_cipher(EVP_aes_128_ecb(), 1),
+        .decrypt = new_cipher(EVP_aes_128_ecb(), 0),
+        .gcm = new_cipher(EVP_aes_256_gcm(), 1),
+        .sha256 = new_digest(EVP_sha256()),
+        .shake256 = new_digest(EVP_shake256()),
+        .hmac = new_hmac(),
+    };
+    pthread_once(&once, register_thread_exit);
+    pthread_setspecific(thread_exit, this_thread);
+    return this_thread;
+}
+
+void akalias_aes_load_key(const uint8_t key[16])
+{
+    require(EVP_EncryptInit_ex2(contexts()->encrypt, NULL, key, NULL, NULL));
+}
+
+void akalias_aes_encrypt(uint8_t *blocks, size_t count)
+{
+    require(EVP_Cipher(contexts()->encrypt, blocks, blocks, (unsigned)count * AES_BLOCK) > 0);
+}
+
+void akalias_aes_decrypt(const uint8_t key[16], uint8_t block[16])
+{
+    require(EVP_DecryptInit_ex2(contexts()->decrypt, NULL, key, NULL, NULL));
+    require(EVP_Cipher(contexts()->decrypt, block, block, AES_BLOCK) > 0);
+}
+
+void akalias_sha256(uint8_t digest[32], const uint8_t *data, size_t size)
+{
+    EVP_MD_CTX *context = contexts()->sha256;
+    require(EVP_DigestInit_ex2(context, NULL, NULL));
+    require(EVP_DigestUpdate(context, data, size));
+    require(EVP_DigestFinal_ex(context, digest, NULL));
+}
+
+void akalias_shake256_block(uint8_t out[136], unsigned block, const uint8_t *data, size_t size)
+{
+    EVP_MD_CTX *context = contexts()->shake256;
+    const size_t total = (size_t)block * SHAKE256_RATE;
+    uint8_t *stream = allocate(total, 1);
+    require(EVP_DigestInit_ex2(context, NULL, NULL));
+    require(EVP_DigestUpdate(context, data, size));
+    require(EVP_DigestFinalXOF(context, stream, total));
+    memcpy(out, stream + total - SHAKE256_RATE, SHAKE256_RATE);
+    release(stream, total);
+}
+
+void hmac_sha256(uint8_t mac[SHA256_SIZE], struct span key, struct span message)
+{
+    EVP_MAC_CTX *context = contexts()->hmac;
+    size_t size = 0;
+    require(EVP_MAC_init(context, key.data, key.size, NULL));
+    require(EVP_MAC_update(context, message.data, message.size));
+    require(EVP_MAC_final(context, mac, &size, SHA256_SIZE));
+}
+
+void system_random(uint8_t *bytes, size_t size)
+{
+    require(RAND_bytes_ex(NULL, bytes, size, 0));
+}
+
+static EVP_CIPHER_CTX *run_gcm(uint8_t *out, int encrypting, const struct sealing_key *key,
+                               const uint8_t salt[SALT_SIZE], struct span place, struct span in)
+{
+    static const uint8_t nonce[12];
+    EVP_CIPHER_CTX *context = contexts()->gcm;
+    struct sealing_key single_use;
+    int size = 0;
+    hmac_sha256(single_use.b, (struct span){key->b, sizeof key->b}, (struct span){salt, SALT_SIZE});
+    require(EVP_CipherInit_ex2(context, NULL, single_use.b, nonce, encrypting, NULL));
+    wipe(&single_use, sizeof single_use);
+    require(EVP_CipherUpdate(context, NULL, &size, place.data, (int)place.size));
+    for (size_t done = 0; done < in.size; done += GCM_STEP) {
+        const size_t step = in.size - done < GCM_STEP ? in.size - done : GCM_STEP;
+        require(EVP_CipherUpdate(context, out + done, &size, in.data + done, (int)step));
+    }
+    return context;
+}
+
+void seal(struct buffer *out, const struct sealing_key *key, struct span place, struct span plain)
+{
+    uint8_t *salt = buffer_extend(out, SALT_SIZE + plain.size + TAG_SIZE);
+    uint8_t *tag = salt + SALT_SIZE + plain.size;
+    int size = 0;
+    system_random(salt, SALT_SIZE);
+    EVP_CIPHER_CTX *context = run_gcm(salt + SALT_SIZE, 1, key, salt, place, plain);
+    require(EVP_CipherFinal_ex(context, tag, &size));
+    require(EVP_CIPHER_CTX_ctrl(context, EVP_CTRL_AEAD_GET_TAG, TAG_SIZE, tag));
+}
+
+bool unseal(struct buffer *out, const struct sealing_key *key, struct span place,
+            struct span sealed)
+{
+    if (sealed.size < SALT_SIZE + TAG_SIZE)
+        return false;
+    const struct span ciphertext = {sealed.data + SALT_SIZE, sealed.size - SALT_SIZE - TAG_SIZE};
+    uint8_t tag[TAG_SIZE];
+    int size = 0;
+    memcpy(tag, ciphertext.data + ciphertext.size, TAG_SIZE);
+    EVP_CIPHER_CTX *context =
+        run_gcm(buffer_reserve(out, ciphertext.size), 0, key, sealed.data, place, ciphertext);
+    require(EVP_CIPHER_CTX_ctrl(context, EVP_CTRL_AEAD_SET_TAG, TAG_SIZE, tag));
+    if (EVP_CipherFinal_ex(context, tag, &size) != 1)
+        return false;
+    out->size += ciphertext.size;
+    return true;
+}

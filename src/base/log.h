@@ -1,0 +1,12 @@
+/* One line an event, on standard error. Never log a key, nor an alias beside its IMSI. */
+#ifndef AKALIAS_BASE_LOG_H
+#define AKALIAS_BASE_LOG_H
+
+enum log_level { LOG_INFO, LOG_WARNING, LOG_ERROR };
+
+/* Peers can cause events, so each level writes at most this many lines a second. */
+enum { LOG_LINES_PER_SECOND = 50 };
+
+void log_event(enum log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+#endif

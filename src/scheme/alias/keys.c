@@ -1,0 +1,13 @@
+#include "scheme/alias/keys.h"
+
+#include "base/crypto.h"
+#include "base/secret.h"
+
+void alias_derive_keys(struct alias_keys *keys, const struct key_k *k)
+{
+    uint8_t both[SHA256_SIZE];
+    hmac_sha256(both, (struct span){k->b, k->size}, span_of_text("akalias v1"));
+    memcpy(keys->rand.b, both, sizeof keys->rand);
+    memcpy(keys->token.b, both + sizeof keys->rand, sizeof keys->token);
+    wipe(both, sizeof both);
+}

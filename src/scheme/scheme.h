@@ -1,0 +1,100 @@
+/* The half of a scheme that runs in the home network. */
+#ifndef AKALIAS_SCHEME_SCHEME_H
+#define AKALIAS_SCHEME_SCHEME_H
+
+#include "base/rng.h"
+#include "scheme/card_half.h"
+#include "state/state.h"
+
+enum { MAX_VECTORS = 32 };
+
+/* Times are in seconds. */
+struct pool_policy {
+    uint32_t sweep_interval;
+    uint32_t quarantine;
+    uint32_t draws_per_day;
+    uint32_t bucket_size;
+};
+
+struct tallies {
+    uint64_t pool_requests;
+    uint64_t decoys;
+    uint64_t rotations;
+    uint64_t moves;
+    uint64_t refused_draws;
+};
+
+struct scheme_context {
+    struct state *state;
+    struct rng *rng;
+    struct pool_policy policy;
+    int64_t now;
+    struct tallies tallies;
+};
+
+struct auth_request {
+    struct imsi identity;
+    unsigned count; /* 1 to MAX_VECTORS */
+    unsigned ind;
+    bool separation; /* the AMF bit: set for EPS, 5G and EAP-AKA' */
+    bool has_resync;
+    struct resync resync;
+};
+
+struct auth_answer {
+    struct vector *vectors; /* the caller's, with room for the count requested */
+    unsigned count;
+};
+
+enum challenge_result { CHALLENGE_MADE, CHALLENGE_DECOY, CHALLENGE_BAD_AUTS, CHALLENGE_NO_SQN };
+
+struct scheme {
+    const char *name;
+    /* If set, the scheme is served only where the operator allows unsafe ones. */
+    const char *weakness;
+    /* Its cards show pseudonyms from the pool, never the IMSI, and are issued once. */
+    bool uses_pool;
+    bool uses_buckets;
+
+    enum challenge_result (*challenge)(struct scheme_context *context,
+                                       struct subscriber *subscriber,
+                                       const struct auth_request *request,
+                                       struct auth_answer *answer);
+
+    /* The rest may be NULL. */
+
+    /* Adds the scheme's own part to a new card. */
+    void (*issue)(struct scheme_context *context, struct subscriber *subscriber,
+                  struct card_state *card);
+
+    /* Finds who made the request's AUTS, whoever holds its identity. `holder` may be NULL. */
+    struct subscriber *(*recover)(struct scheme_context *context, struct subscriber *holder,
+                                  const struct auth_request *request);
+
+    /* The subscriber comes from a backup; its card may have seen `steps` more challenges. */
+    void (*restored)(struct scheme_context *context, struct subscriber *subscriber, uint64_t steps);
+};
+
+#define SCHEME(number, constant, name) extern const struct scheme name##_home;
+#include "scheme/schemes.def"
+#undef SCHEME
+
+const struct scheme *scheme_get(enum scheme_id id);
+bool scheme_find(enum scheme_id *id, const char *name);
+
+/* "plain, alias, ...", for messages. */
+const char *scheme_names(void);
+
+static inline const struct scheme *scheme_of(const struct subscriber *subscriber)
+{
+    return scheme_get((enum scheme_id)subscriber->scheme);
+}
+
+/* A random vector in the shape of a pseudonym's real one. */
+void scheme_make_decoy(struct rng *rng, const struct auth_request *request, struct vector *vector);
+
+/* Every pseudonym gets the same AMF and length of RES, or they would be a label. */
+struct credentials pseudonym_credentials(const struct subscriber *subscriber);
+struct amf pseudonym_amf(const struct auth_request *request);
+
+#endif
