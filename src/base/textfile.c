@@ -121,8 +121,7 @@ bool textfile_read(struct buffer *text, const char *path, size_t limit, struct e
 {
     if (!file_read(text, path, limit, error))
         return false;
-    const struct signature *binary =
-        match(binary_files, COUNT_OF(binary_files), buffer_span(text));
+    const struct signature *binary = match(binary_files, COUNT_OF(binary_files), buffer_span(text));
     if (binary)
         return FAIL(error, "%s is %s", path, binary->meaning);
     const char *encoding = wide_encoding(buffer_span(text));

@@ -87,17 +87,18 @@ void page_take(struct state *state, uint64_t id, struct buffer *out)
     state->dirty[id >> 32].flags[(uint32_t)id] = false;
 }
 
-void pages_write_all(const struct state *state, struct buffer *out)
+void pages_touch_all(struct state *state)
 {
-    write_page(state, PAGE_SITE, 0, out);
+    page_touch(state, PAGE_SITE, 0);
     for (uint32_t page = 0; page < state->slot_count / SLOTS_PER_PAGE; page++) {
-        write_page(state, PAGE_SUBSCRIBERS, page, out);
-        write_page(state, PAGE_COUNTERS, page, out);
+        page_touch(state, PAGE_SUBSCRIBERS, page);
+        page_touch(state, PAGE_COUNTERS, page);
     }
     for (unsigned kind = 0; kind < TEXT_KIND_COUNT; kind++)
         for (uint32_t page = 0; page <= state->texts[kind].last / TEXTS_PER_PAGE; page++)
-            write_page(state, PAGE_TEXTS + kind, page, out);
+            page_touch(state, PAGE_TEXTS + kind, page);
     for (unsigned table = 0; table < TABLE_COUNT; table++)
         for (uint32_t page = 0; page < MAP_SHARDS; page++)
-            write_page(state, PAGE_TABLE + table, page, out);
+            if (state->tables[table].shards[page].count > 0)
+                page_touch(state, PAGE_TABLE + table, page);
 }

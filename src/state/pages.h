@@ -20,8 +20,6 @@ uint64_t page_next_dirty(const struct state *state, uint64_t from);
 void page_take(struct state *state, uint64_t id, struct buffer *out);
 
 void pages_mark_stored(struct state *state);
-
-/* Appends the whole state. */
-void pages_write_all(const struct state *state, struct buffer *out);
+void pages_touch_all(struct state *state);
 
 #endif

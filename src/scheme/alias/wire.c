@@ -38,7 +38,8 @@ static void compute_tag(uint8_t tag[AES_BLOCK], const struct cmac *cmac, const s
 }
 
 /* What hides a field of `size` bytes. Only the token's tag is read. */
-static uint64_t pad(const struct cmac *cmac, enum label label, const struct auts *token, size_t size)
+static uint64_t pad(const struct cmac *cmac, enum label label, const struct auts *token,
+                    size_t size)
 {
     uint8_t input[1 + TAG_SIZE] = {(uint8_t)label};
     uint8_t mac[AES_BLOCK];
@@ -80,7 +81,8 @@ uint64_t token_open(uint64_t *count, const struct key_token *key, const struct r
         uint8_t tag[AES_BLOCK];
     } t;
     cmac_start(&t.cmac, key->b);
-    *count = load_be(token->b + AT_COUNT, COUNT_SIZE) ^ pad(&t.cmac, LABEL_COUNT, token, COUNT_SIZE);
+    *count =
+        load_be(token->b + AT_COUNT, COUNT_SIZE) ^ pad(&t.cmac, LABEL_COUNT, token, COUNT_SIZE);
     compute_tag(t.tag, &t.cmac, &resync->rand, presented, *count);
     const uint64_t genuine = mask_if_equal(t.tag, token->b, TAG_SIZE);
     wipe(&t, sizeof t);

@@ -1,0 +1,15 @@
+/*
+ * The ledger in a vault. A commit appends its entries as one "recent" row. Now and then those are
+ * sorted into shards by alias, so that a question reads only one shard.
+ */
+#ifndef AKALIAS_STORE_ARCHIVE_H
+#define AKALIAS_STORE_ARCHIVE_H
+
+#include "state/ledger.h"
+#include "store/vault.h"
+
+bool archive_append(struct vault *vault, struct head *head, struct span entries,
+                    struct error *error);
+bool archive_consult(struct vault *vault, struct ledger_query *query, struct error *error);
+
+#endif

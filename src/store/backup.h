@@ -1,0 +1,30 @@
+/* A backup is a database like the live one, in a single file, under the same master key. */
+#ifndef AKALIAS_STORE_BACKUP_H
+#define AKALIAS_STORE_BACKUP_H
+
+#include "store/store.h"
+
+/* Replaces only an earlier backup. Every row is checked as it is copied. */
+bool backup_write(struct store *store, const char *path, struct error *error);
+
+struct backup {
+    struct vault vault;
+    struct head head;
+    struct state state;
+};
+
+/* Reads and checks all of it. NULL on failure. */
+struct backup *backup_open(const char *path, const struct master_key *master, struct error *error);
+void backup_close(struct backup *backup);
+
+/* After store_begin, in place of store_commit: the backup's state and ledger replace the store's.
+ */
+bool backup_install(struct store *store, struct backup *backup, struct error *error);
+
+/*
+ * Gives a store whose database is missing or unreadable an empty one. The old files get the name in
+ * `*kept_as`, which the caller frees; it is NULL if there were none.
+ */
+bool store_start_afresh(struct store *store, char **kept_as, struct error *error);
+
+#endif

@@ -1,0 +1,161 @@
+#include "store/vault.h"
+
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/secret.h"
+
+enum { ROW_KEY = 0, ROW_HEAD = 1, HEAD_FIELDS = sizeof(struct head) / sizeof(uint64_t) };
+
+/* Sealed with each row, so that none can stand in for another. */
+struct place {
+    uint8_t b[9];
+};
+
+static struct span place_of(struct place *place, enum space space, int64_t key)
+{
+    place->b[0] = (uint8_t)space;
+    store_be(place->b + 1, 8, (uint64_t)key);
+    return (struct span){place->b, sizeof place->b};
+}
+
+bool vault_damaged(const struct vault *vault, const char *how, struct error *error)
+{
+    return FAIL(error, "%s is damaged: %s", vault->path, how);
+}
+
+static bool keep_row(void *context, int64_t key, struct span value, struct error *error)
+{
+    (void)key;
+    (void)error;
+    write_span(context, value);
+    return true;
+}
+
+static bool make_key(struct vault *vault, const struct master_key *master, struct error *error)
+{
+    struct place place;
+    system_random(vault->key.b, sizeof vault->key.b);
+    seal(&vault->sealed, &master->sealing, place_of(&place, SPACE_META, ROW_KEY),
+         (struct span){vault->key.b, sizeof vault->key.b});
+    return rows_put(vault->rows, SPACE_META, ROW_KEY, buffer_span(&vault->sealed), error);
+}
+
+static bool read_key(struct vault *vault, const struct master_key *master, struct error *error)
+{
+    struct place place;
+    struct buffer key = {0};
+    if (!rows_scan(vault->rows, SPACE_META, (struct key_range){ROW_KEY, ROW_KEY}, keep_row,
+                   &vault->sealed, error))
+        return false;
+    if (vault->sealed.size == 0)
+        return vault_damaged(vault, "its key is missing", error);
+    const bool ok = unseal(&key, &master->sealing, place_of(&place, SPACE_META, ROW_KEY),
+                           buffer_span(&vault->sealed)) &&
+                    key.size == sizeof vault->key.b;
+    if (ok)
+        memcpy(vault->key.b, key.data, key.size);
+    buffer_free(&key);
+    return ok || FAIL(error, "%s was sealed under another master.key", vault->path);
+}
+
+bool vault_open(struct vault *vault, const char *path, enum rows_mode mode,
+                const struct master_key *master, struct error *error)
+{
+    *vault = (struct vault){.rows = rows_open(path, mode, error), .path = format_text("%s", path)};
+    if (vault->rows && (mode == ROWS_NEW ? make_key : read_key)(vault, master, error))
+        return true;
+    vault_close(vault);
+    return false;
+}
+
+void vault_close(struct vault *vault)
+{
+    rows_close(vault->rows);
+    free(vault->path);
+    buffer_free(&vault->sealed);
+    wipe(vault, sizeof *vault);
+}
+
+bool vault_put(struct vault *vault, enum space space, int64_t key, struct span plain,
+               struct error *error)
+{
+    struct place place;
+    vault->sealed.size = 0;
+    seal(&vault->sealed, &vault->key, place_of(&place, space, key), plain);
+    return rows_put(vault->rows, space, key, buffer_span(&vault->sealed), error);
+}
+
+struct scan {
+    const struct vault *vault;
+    enum space space;
+    row_visitor *visit;
+    void *context;
+    struct buffer plain;
+};
+
+static bool unseal_row(void *context, int64_t key, struct span sealed, struct error *error)
+{
+    struct scan *scan = context;
+    struct place place;
+    scan->plain.size = 0;
+    if (!unseal(&scan->plain, &scan->vault->key, place_of(&place, scan->space, key), sealed))
+        return vault_damaged(scan->vault, "a row is not as it was written", error);
+    return scan->visit(scan->context, key, buffer_span(&scan->plain), error);
+}
+
+bool vault_scan(struct vault *vault, enum space space, struct key_range keys, row_visitor *visit,
+                void *context, struct error *error)
+{
+    struct scan scan = {vault, space, visit, context, {0}};
+    const bool ok = rows_scan(vault->rows, space, keys, unseal_row, &scan, error);
+    buffer_free(&scan.plain);
+    return ok;
+}
+
+struct destination {
+    struct vault *vault;
+    enum space space;
+};
+
+static bool put_row(void *context, int64_t key, struct span plain, struct error *error)
+{
+    const struct destination *to = context;
+    return vault_put(to->vault, to->space, key, plain, error);
+}
+
+bool vault_copy(struct vault *to, struct vault *from, enum space space, struct error *error)
+{
+    struct destination destination = {to, space};
+    return vault_scan(from, space, ALL_KEYS, put_row, &destination, error);
+}
+
+bool vault_read_head(struct vault *vault, struct head *head, struct error *error)
+{
+    struct buffer row = {0};
+    uint64_t fields[HEAD_FIELDS];
+    bool ok = vault_scan(vault, SPACE_META, (struct key_range){ROW_HEAD, ROW_HEAD}, keep_row, &row,
+                         error);
+    if (ok && row.size != sizeof fields)
+        ok = vault_damaged(vault, "its head is missing", error);
+    for (size_t i = 0; ok && i < HEAD_FIELDS; i++)
+        fields[i] = load_be(row.data + 8 * i, 8);
+    if (ok)
+        memcpy(head, fields, sizeof fields);
+    buffer_free(&row);
+    return ok;
+}
+
+bool vault_commit(struct vault *vault, struct head *head, struct error *error)
+{
+    uint64_t fields[HEAD_FIELDS];
+    uint8_t row[sizeof fields];
+    system_random((uint8_t *)&head->stamp, sizeof head->stamp);
+    head->written = (uint64_t)clock_now();
+    memcpy(fields, head, sizeof fields);
+    for (size_t i = 0; i < HEAD_FIELDS; i++)
+        store_be(row + 8 * i, 8, fields[i]);
+    return vault_put(vault, SPACE_META, ROW_HEAD, (struct span){row, sizeof row}, error) &&
+           rows_commit(vault->rows, error);
+}
