@@ -1,5 +1,8 @@
 #include "base/buffer.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 #include "base/memory.h"
 
 uint8_t *buffer_reserve(struct buffer *buffer, size_t more)
@@ -19,4 +22,19 @@ void buffer_free(struct buffer *buffer)
 {
     release(buffer->data, buffer->capacity);
     *buffer = (struct buffer){0};
+}
+
+void write_format(struct buffer *buffer, const char *format, ...)
+{
+    for (size_t room = 256;;) {
+        va_list arguments;
+        va_start(arguments, format);
+        const int length = vsnprintf((char *)buffer_reserve(buffer, room), room, format, arguments);
+        va_end(arguments);
+        if (length < 0 || (size_t)length < room) {
+            buffer->size += length < 0 ? 0 : (size_t)length;
+            return;
+        }
+        room = (size_t)length + 1;
+    }
 }

@@ -21,6 +21,10 @@ void buffer_consume(struct buffer *buffer, size_t size);
 /* Wipes the contents, since they may be keys. */
 void buffer_free(struct buffer *buffer);
 
+/* Leaves a NUL behind the text, which is not counted. */
+void write_format(struct buffer *buffer, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
 static inline uint8_t *buffer_extend(struct buffer *buffer, size_t more)
 {
     const bool fits = buffer->data && more <= buffer->capacity - buffer->size;

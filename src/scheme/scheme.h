@@ -55,6 +55,8 @@ struct scheme {
     /* Its cards show pseudonyms from the pool, never the IMSI, and are issued once. */
     bool uses_pool;
     bool uses_buckets;
+    /* If set, the highest SQN that the operator may give an issued card. */
+    uint64_t max_sqn;
 
     enum challenge_result (*challenge)(struct scheme_context *context,
                                        struct subscriber *subscriber,

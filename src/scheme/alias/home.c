@@ -190,6 +190,7 @@ const struct scheme alias_home = {
     .name = "alias",
     .uses_pool = true,
     .uses_buckets = true,
+    .max_sqn = (TOKEN_COUNT_LIMIT / 4 * 3) << IND_BITS,
     .challenge = challenge,
     .issue = issue,
     .recover = recover,

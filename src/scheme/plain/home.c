@@ -61,4 +61,19 @@ static void restored(struct scheme_context *context, struct subscriber *subscrib
     state_save_counters(context->state, subscriber);
 }
 
-const struct scheme plain_home = {.name = "plain", .challenge = challenge, .restored = restored};
+/* Our card reads five bits as IND and never accepts SEQ 0, even if the subscriber has fewer. */
+static void issue(struct scheme_context *context, struct subscriber *subscriber,
+                  struct card_state *card)
+{
+    (void)context;
+    (void)card;
+    if (subscriber->ind_bits < IND_BITS && subscriber->sqn.value < IND_COUNT)
+        subscriber->sqn.value = IND_COUNT;
+}
+
+const struct scheme plain_home = {
+    .name = "plain",
+    .challenge = challenge,
+    .issue = issue,
+    .restored = restored,
+};

@@ -1,0 +1,24 @@
+/* The home network's keys for concealed identities (TS 33.501 annex C). */
+#ifndef AKALIAS_AKA_SUCI_KEY_H
+#define AKALIAS_AKA_SUCI_KEY_H
+
+#include "base/bytes.h"
+
+/* C.1. A is X25519, and B is P-256. */
+enum suci_profile { SUCI_PROFILE_A = 1, SUCI_PROFILE_B = 2 };
+
+/* Stored as it stands. */
+struct suci_key {
+    uint8_t profile; /* enum suci_profile */
+    uint8_t private_key[32];
+    uint8_t public_key[33]; /* 32 bytes for A; for B, a compressed point */
+};
+
+static inline size_t suci_public_size(const struct suci_key *key)
+{
+    return key->profile == SUCI_PROFILE_A ? 32 : 33;
+}
+
+void suci_key_generate(struct suci_key *key, enum suci_profile profile);
+
+#endif

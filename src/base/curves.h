@@ -1,0 +1,13 @@
+/* Elliptic curves, from OpenSSL. */
+#ifndef AKALIAS_BASE_CURVES_H
+#define AKALIAS_BASE_CURVES_H
+
+#include "base/bytes.h"
+
+/* 32 bytes. */
+bool x25519_public(uint8_t *public_key, const uint8_t private_key[32]);
+
+/* A compressed point, 33 bytes. False if the number is zero or not below the group's order. */
+bool p256_public(uint8_t *public_key, const uint8_t private_key[32]);
+
+#endif

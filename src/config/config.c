@@ -1,0 +1,171 @@
+#include "config/config.h"
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "base/textfile.h"
+
+enum { YEAR = 365 * SECONDS_PER_DAY };
+
+void config_set_defaults(struct config *config)
+{
+    *config = (struct config){
+        .policy = {.sweep_interval = SECONDS_PER_DAY,
+                   .quarantine = 7 * SECONDS_PER_DAY,
+                   .draws_per_day = 200,
+                   .bucket_size = 16384},
+        .token_delay_ms = 50,
+        .s6a = {.listen = {1, {{"127.0.0.1", S6A_PORT}}},
+                .sctp = true,
+                .origin_host = "hss.localdomain",
+                .origin_realm = "localdomain",
+                .watchdog = 30},
+        .profiles = allocate(1, sizeof(struct profile)),
+        .profile_count = 1,
+    };
+    plmn_parse(&config->plmn, "00101");
+    profile_set_defaults(config->profiles);
+}
+
+/* `max` is the default port. */
+static bool read_endpoints(void *field, struct value list, const struct setting *setting,
+                           struct error *error)
+{
+    struct endpoints *endpoints = field;
+    bool on = true;
+    const bool off = value_text(list) && flag_parse(&on, value_text(list)) && !on;
+    if (list_length(list) > MAX_ENDPOINTS)
+        return value_must_be(list, error, "at most %d addresses", MAX_ENDPOINTS);
+    endpoints->count = off ? 0 : list_length(list);
+    for (size_t i = 0; i < endpoints->count; i++) {
+        const struct value item = list_item(list, i);
+        if (!value_text(item))
+            return value_must_be(item, error, "HOST:PORT, a list of them, or off");
+        if (!endpoint_parse(&endpoints->items[i], value_text(item), (uint16_t)setting->max, error))
+            return FAIL_AT(error, "line %zu", value_line(item));
+    }
+    return true;
+}
+
+static bool read_s6a(void *field, struct value value, const struct setting *setting,
+                     struct error *error)
+{
+    static const struct setting settings[] = {
+        {"listen", read_endpoints, offsetof(struct s6a_config, listen), 0, S6A_PORT},
+        {"sctp", read_flag, offsetof(struct s6a_config, sctp), 0, 0},
+        {"origin_host", read_host_name, offsetof(struct s6a_config, origin_host), 1,
+         HOST_NAME_LIMIT},
+        {"origin_realm", read_host_name, offsetof(struct s6a_config, origin_realm), 1,
+         HOST_NAME_LIMIT},
+        {"watchdog", read_seconds, offsetof(struct s6a_config, watchdog), 1, 3600},
+        {"peers", read_diameter_peers, offsetof(struct s6a_config, peers), 0, 0},
+    };
+    (void)setting;
+    return settings_read(field, value, settings, COUNT_OF(settings), error);
+}
+
+static bool read_aliases(void *field, struct value value, const struct setting *setting,
+                         struct error *error)
+{
+    static const struct setting settings[] = {
+        {"sweep_interval", read_seconds, offsetof(struct config, policy.sweep_interval), 1, YEAR},
+        {"quarantine", read_seconds, offsetof(struct config, policy.quarantine), 1, YEAR},
+        {"draws_per_day", read_number, offsetof(struct config, policy.draws_per_day), 1, INT32_MAX},
+        {"bucket_size", read_number, offsetof(struct config, policy.bucket_size), 1, 1 << 20},
+        {"token_delay", read_milliseconds, offsetof(struct config, token_delay_ms), 0, 5000},
+    };
+    (void)setting;
+    return settings_read(field, value, settings, COUNT_OF(settings), error);
+}
+
+static bool read_profiles(void *field, struct value mapping, const struct setting *setting,
+                          struct error *error)
+{
+    struct config *config = field;
+    bool default_given = false;
+    (void)setting;
+    if (!value_is_mapping(mapping) || mapping_length(mapping) > MAX_PROFILES)
+        return value_must_be(mapping, error, "up to %d names, each with settings", MAX_PROFILES);
+    free(config->profiles);
+    config->profiles = allocate(mapping_length(mapping) + 1, sizeof *config->profiles);
+    profile_set_defaults(config->profiles);
+    for (size_t i = 0; i < mapping_length(mapping); i++) {
+        const struct value item = mapping_item(mapping, i);
+        const bool is_default = strcmp(item.name, "default") == 0;
+        if (!is_profile_name(item.name))
+            return FAIL(error,
+                        "line %zu: a profile's name is up to %d letters, digits, '-' and '_'",
+                        value_line(item), PROFILE_NAME_MAX);
+        if (is_default ? default_given : config_profile(config, item.name) != NULL)
+            return FAIL(error, "line %zu: a second profile %s", value_line(item), item.name);
+        default_given |= is_default;
+        struct profile *profile = &config->profiles[is_default ? 0 : config->profile_count++];
+        if (!profile_read(profile, item, error))
+            return false;
+        memcpy(profile->name, item.name, strlen(item.name) + 1);
+    }
+    return true;
+}
+
+static bool read_format(void *field, struct value value, const struct setting *setting,
+                        struct error *error)
+{
+    (void)field;
+    (void)setting;
+    return (value_text(value) && strcmp(value_text(value), "1") == 0) ||
+           value_must_be(value, error, "1 for this akalias");
+}
+
+static bool parse(struct config *config, struct span text, struct error *error)
+{
+    static const struct setting settings[] = {
+        {"plmn", read_plmn, offsetof(struct config, plmn), 0, 0},
+        {"format", read_format, 0, 0, 0},
+        {"allow_unsafe_schemes", read_flag, offsetof(struct config, allow_unsafe_schemes), 0, 0},
+        {"aliases", read_aliases, 0, 0, 0},
+        {"s6a", read_s6a, offsetof(struct config, s6a), 0, 0},
+        {"profiles", read_profiles, 0, 0, 0},
+    };
+    yaml_document_t document;
+    if (!settings_parse(&document, text, error))
+        return false;
+    const bool ok =
+        settings_read(config, settings_root(&document), settings, COUNT_OF(settings), error);
+    yaml_document_delete(&document);
+    peer_rules_complete(&config->s6a.peers, config->plmn);
+    return ok;
+}
+
+bool config_load(struct config *config, const char *directory, struct error *error)
+{
+    struct buffer text = {0};
+    char *path = format_text("%s/" CONFIG_FILE, directory);
+    config_set_defaults(config);
+    config->directory = format_text("%s", directory);
+    const bool ok =
+        (file_exists(path) ||
+         FAIL(error, "%s has no " CONFIG_FILE ": run `akalias init`, or name the directory with -C",
+              directory)) &&
+        textfile_read(&text, path, YAML_MAX_SIZE, error) &&
+        (parse(config, buffer_span(&text), error) || FAIL_AT(error, "%s", path));
+    buffer_free(&text);
+    free(path);
+    return ok;
+}
+
+void config_free(struct config *config)
+{
+    peer_rules_free(&config->s6a.peers);
+    free(config->profiles);
+    free(config->directory);
+    *config = (struct config){0};
+}
+
+const struct profile *config_profile(const struct config *config, const char *name)
+{
+    for (size_t i = 0; i < config->profile_count; i++)
+        if (strcmp(config->profiles[i].name, name) == 0)
+            return &config->profiles[i];
+    return NULL;
+}

@@ -1,0 +1,50 @@
+/* akalias.yaml (docs/configuration.md). */
+#ifndef AKALIAS_CONFIG_CONFIG_H
+#define AKALIAS_CONFIG_CONFIG_H
+
+#include "config/peers.h"
+#include "config/profile.h"
+#include "scheme/scheme.h"
+
+#define CONFIG_FILE "akalias.yaml"
+
+enum { S6A_PORT = 3868, MAX_ENDPOINTS = 8, MAX_PROFILES = 4096 };
+
+/* With none, the interface is off. */
+struct endpoints {
+    size_t count;
+    struct endpoint items[MAX_ENDPOINTS];
+};
+
+struct s6a_config {
+    struct endpoints listen;
+    bool sctp;
+    char origin_host[HOST_NAME_LIMIT + 1];
+    char origin_realm[HOST_NAME_LIMIT + 1];
+    uint32_t watchdog; /* seconds */
+    struct peer_rules peers;
+};
+
+struct config {
+    char *directory;
+    struct plmn plmn;
+    bool allow_unsafe_schemes;
+    struct pool_policy policy;
+    uint32_t token_delay_ms;
+    struct s6a_config s6a;
+    struct profile *profiles; /* the first is the default */
+    size_t profile_count;
+};
+
+void config_set_defaults(struct config *config);
+
+/* Whatever it returns, config_free follows. */
+bool config_load(struct config *config, const char *directory, struct error *error);
+void config_free(struct config *config);
+
+const struct profile *config_profile(const struct config *config, const char *name);
+
+/* The commented file that a new directory gets. */
+void config_write_template(struct buffer *out, struct plmn plmn);
+
+#endif

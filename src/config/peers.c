@@ -1,0 +1,148 @@
+#include "config/peers.h"
+
+#include <fnmatch.h>
+
+#include "aka/sqn.h"
+#include "base/memory.h"
+
+static bool read_network(void *field, struct value value, const struct setting *setting,
+                         struct error *error)
+{
+    const char *text = value_text(value);
+    (void)setting;
+    return (text && network_parse(field, text)) ||
+           value_must_be(value, error, "an IP address, or a range such as 10.0.0.0/24");
+}
+
+static bool read_patterns(void *field, struct value list, const struct setting *setting,
+                          struct error *error)
+{
+    struct patterns *patterns = field;
+    (void)setting;
+    patterns->items = allocate(list_length(list), sizeof(char *));
+    for (size_t i = 0; i < list_length(list); i++) {
+        const char *text = value_text(list_item(list, i));
+        if (!text || !*text || strlen(text) > HOST_NAME_LIMIT)
+            return value_must_be(list_item(list, i), error, "host names, where * is anything");
+        patterns->items[patterns->count++] = format_text("%s", text);
+    }
+    return true;
+}
+
+bool read_plmn(void *field, struct value value, const struct setting *setting, struct error *error)
+{
+    const char *text = value_text(value);
+    (void)setting;
+    return (text && plmn_parse(field, text)) ||
+           value_must_be(value, error, "an MCC and an MNC, as 5 or 6 digits");
+}
+
+static bool read_plmns(void *field, struct value list, const struct setting *setting,
+                       struct error *error)
+{
+    struct peer_rule *rule = field;
+    if (list_length(list) == 0 || list_length(list) > MAX_PEER_PLMNS)
+        return value_must_be(list, error, "a list of 1 to %d PLMNs, or \"*\"", MAX_PEER_PLMNS);
+    for (size_t i = 0; i < list_length(list); i++) {
+        const struct value item = list_item(list, i);
+        if (value_text(item) && strcmp(value_text(item), "*") == 0)
+            rule->any_plmn = true;
+        else if (!read_plmn(&rule->plmns[rule->plmn_count++], item, setting, error))
+            return false;
+    }
+    return true;
+}
+
+static const struct peer_rule rule_defaults = {.rate = RATE_BY_ADDRESS, .ind = IND_BY_NODE};
+
+bool read_diameter_peers(void *field, struct value list, const struct setting *setting,
+                         struct error *error)
+{
+    static const struct setting settings[] = {
+        {"address", read_network, offsetof(struct peer_rule, network), 0, 0},
+        {"host", read_patterns, offsetof(struct peer_rule, hosts), 0, 0},
+        {"plmns", read_plmns, 0, 0, 0},
+        {"relay_for", read_patterns, offsetof(struct peer_rule, relay_for), 0, 0},
+        {"rate", read_number, offsetof(struct peer_rule, rate), 0, 1000000},
+        {"ind", read_number, offsetof(struct peer_rule, ind), 0, IND_COUNT - 1},
+    };
+    struct peer_rules *rules = field;
+    (void)setting;
+    rules->items = allocate(list_length(list), sizeof *rules->items);
+    for (size_t i = 0; i < list_length(list); i++) {
+        struct peer_rule *rule = &rules->items[rules->count++];
+        *rule = rule_defaults;
+        if (!settings_read(rule, list_item(list, i), settings, COUNT_OF(settings), error))
+            return false;
+        if (rule->network.address.size == 0)
+            return FAIL(error, "line %zu: this peer has no address",
+                        value_line(list_item(list, i)));
+    }
+    return true;
+}
+
+void peer_rules_complete(struct peer_rules *rules, struct plmn home)
+{
+    static const char *const loopback[] = {"127.0.0.0/8", "::1"};
+    if (!rules->items) {
+        rules->items = allocate(COUNT_OF(loopback), sizeof *rules->items);
+        for (; rules->count < COUNT_OF(loopback); rules->count++) {
+            rules->items[rules->count] = rule_defaults;
+            network_parse(&rules->items[rules->count].network, loopback[rules->count]);
+        }
+    }
+    for (size_t i = 0; i < rules->count; i++)
+        if (rules->items[i].plmn_count == 0)
+            rules->items[i].plmns[rules->items[i].plmn_count++] = home;
+}
+
+static void patterns_free(const struct patterns *patterns)
+{
+    for (size_t i = 0; i < patterns->count; i++)
+        free(patterns->items[i]);
+    free(patterns->items);
+}
+
+void peer_rules_free(struct peer_rules *rules)
+{
+    for (size_t i = 0; i < rules->count; i++) {
+        patterns_free(&rules->items[i].hosts);
+        patterns_free(&rules->items[i].relay_for);
+    }
+    free(rules->items);
+    *rules = (struct peer_rules){0};
+}
+
+/* A list that was never given matches everything; an empty one, nothing. */
+bool patterns_match(const struct patterns *patterns, const char *name)
+{
+    for (size_t i = 0; i < patterns->count; i++)
+        if (fnmatch(patterns->items[i], name, FNM_CASEFOLD) == 0)
+            return true;
+    return !patterns->items;
+}
+
+const struct peer_rule *peer_rules_find(const struct peer_rules *rules,
+                                        const struct ip_address *address, const char *host)
+{
+    for (const struct peer_rule *rule = rules->items; rule < rules->items + rules->count; rule++)
+        if (network_contains(&rule->network, address) &&
+            (!host || patterns_match(&rule->hosts, host)))
+            return rule;
+    return NULL;
+}
+
+bool peer_may_ask_for(const struct peer_rule *rule, struct plmn visited)
+{
+    for (size_t i = 0; i < rule->plmn_count; i++)
+        if (memcmp(rule->plmns[i].b, visited.b, sizeof visited.b) == 0)
+            return true;
+    return rule->any_plmn;
+}
+
+uint32_t peer_rate(uint32_t configured, const struct ip_address *address)
+{
+    if (configured != RATE_BY_ADDRESS)
+        return configured;
+    return ip_is_loopback(address) ? 0 : REMOTE_PEER_RATE;
+}

@@ -1,0 +1,50 @@
+#include "config/config.h"
+
+void config_write_template(struct buffer *out, struct plmn plmn)
+{
+    const struct imsi_text home = plmn_format(plmn);
+    write_format(
+        out,
+        "# The settings of akalias. Those that are commented out show their defaults.\n"
+        "format: 1\n"
+        "\n"
+        "# The home network's MCC and MNC.\n"
+        "plmn: \"%s\"\n"
+        "\n"
+        "# Serve the published schemes too, although each has a known weakness.\n"
+        "allow_unsafe_schemes: false\n"
+        "\n"
+        "aliases:\n"
+        "  sweep_interval: 1d    # a replaced alias ends at the second sweep after that\n"
+        "  quarantine: 7d        # and is then given to nobody for this long\n"
+        "  draws_per_day: 200    # new aliases for one subscriber\n"
+        "  bucket_size: 16384    # subscribers that one recovery searches\n"
+        "  token_delay: 50ms     # every resynchronisation under an alias takes this long\n"
+        "\n"
+        "s6a:\n"
+        "  listen: 127.0.0.1:%d    # or a list, or off\n"
+        "  sctp: true                # beside TCP, where the kernel has it\n"
+        "  origin_host: hss.localdomain\n"
+        "  origin_realm: localdomain\n"
+        "  watchdog: 30s\n"
+        "  peers:                    # nobody else is served\n"
+        "    - address: 127.0.0.0/8\n"
+        "      # host: \"*\"           # its Origin-Host\n"
+        "      # plmns: [\"%s\"]    # the visited networks that it may ask for\n"
+        "      # relay_for: [\"*\"]    # other hosts whose requests it may pass on\n"
+        "      # rate: 0             # requests a second; by default %d, off loopback\n"
+        "    - address: \"::1\"\n"
+        "\n"
+        "# A subscriber gets `default`, unless it names another or came with its own.\n"
+        "profiles:\n"
+        "  default:\n"
+        "    ambr: {uplink: 1 Gbps, downlink: 1 Gbps}\n"
+        "    apns:                   # the first is the default\n"
+        "      - name: internet\n"
+        "        type: ipv4v6\n"
+        "        qci: 9\n"
+        "        priority: 8\n"
+        "        ambr: {uplink: 1 Gbps, downlink: 1 Gbps}\n"
+        "        sst: 1\n",
+        home.text, S6A_PORT, home.text, REMOTE_PEER_RATE);
+}

@@ -1,0 +1,60 @@
+#include "home/restore.h"
+
+#include "base/clock.h"
+#include "base/secret.h"
+#include "home/edit.h"
+
+/* What the operator did since the backup is undone, but a card cannot be taken back. */
+static void keep_what_the_card_knows(struct state *state, const struct subscriber *old,
+                                     const struct subscriber *live)
+{
+    struct subscriber kept = *old;
+    const bool issued_since = subscriber_has_card(live) && !(old->issued >> live->scheme & 1);
+    if (issued_since && (old->scheme == live->scheme || !subscriber_has_card(old))) {
+        kept.scheme = live->scheme;
+        kept.has_bucket = live->has_bucket;
+        kept.bucket = live->bucket;
+        kept.sqn = live->sqn;
+    } else if (old->scheme == live->scheme && scheme_of(old)->restored &&
+               live->sqn.value > old->sqn.value) {
+        kept.sqn = live->sqn;
+    }
+    kept.issued |= live->issued;
+    state_put_subscriber(state, &kept);
+    wipe(&kept, sizeof kept);
+}
+
+void home_ready_restored(struct home *restored, const struct state *live, int64_t age)
+{
+    struct state *state = restored->context.state;
+    const uint64_t steps = RESTORE_MIN_STEPS + (uint64_t)(age > 0 ? age : 0);
+    for (uint32_t slot = 0; slot < state->slot_count; slot++) {
+        struct subscriber *subscriber = state_slot(state, slot);
+        if (!subscriber)
+            continue;
+        if (scheme_of(subscriber)->restored)
+            scheme_of(subscriber)->restored(&restored->context, subscriber, steps);
+        const struct subscriber *now = live ? state_find(live, subscriber->imsi) : NULL;
+        if (now && subscriber_same_keys(subscriber, now))
+            keep_what_the_card_knows(state, subscriber, now);
+        state->changes.size = 0; /* all of it will be written as pages */
+    }
+}
+
+bool home_restore(const struct config *config, struct store *store, struct backup *backup,
+                  struct restore_report *report, struct error *error)
+{
+    struct rng rng = {0};
+    struct home home;
+    *report = (struct restore_report){.subscribers = backup->head.subscribers,
+                                      .made_at = (int64_t)backup->head.written};
+    if (!store_refresh(store, error) && !store_start_afresh(store, &report->damaged_kept_as, error))
+        return false;
+    if (!store_begin(store, error))
+        return false;
+    home_open(&home, config, &backup->state, &rng);
+    home.context.now = clock_now();
+    home_ready_restored(&home, &store->state, home.context.now - report->made_at);
+    home_close(&home);
+    return backup_install(store, backup, error);
+}

@@ -1,0 +1,29 @@
+/* A data directory: making one, and opening one with everything that works on it. */
+#ifndef AKALIAS_HOME_SITE_H
+#define AKALIAS_HOME_SITE_H
+
+#include "home/home.h"
+#include "store/store.h"
+
+#define RADIUS_SECRET_FILE "radius.secret"
+
+/* Overwrites nothing. With no pool, the PLMN and a 9. */
+bool site_create(const char *directory, struct plmn plmn, struct imsi pool, struct error *error);
+
+/* It must not move once it is open. */
+struct open_site {
+    struct config config;
+    struct store *store;
+    struct rng rng;
+    struct home home;
+};
+
+/* Loads no state yet. Whatever it returns, site_close follows. */
+bool site_open(struct open_site *site, const char *directory, unsigned patience_ms,
+               struct error *error);
+void site_close(struct open_site *site);
+
+/* store_begin, and the time is set. */
+bool site_begin(struct open_site *site, struct error *error);
+
+#endif
