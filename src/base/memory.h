@@ -2,7 +2,7 @@
 #ifndef AKALIAS_BASE_MEMORY_H
 #define AKALIAS_BASE_MEMORY_H
 
-#include <stddef.h>
+#include <stdlib.h>
 
 /* Zeroed. */
 void *allocate(size_t count, size_t size);

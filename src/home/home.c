@@ -23,6 +23,7 @@ const char *outcome_text(enum outcome outcome)
         [OUTCOME_OK] = "success",
         [OUTCOME_UNKNOWN_USER] = "unknown subscriber",
         [OUTCOME_BARRED] = "the subscriber is barred",
+        [OUTCOME_ACCESS_NOT_ALLOWED] = "the profile forbids this kind of access",
         [OUTCOME_BAD_AUTS] = "AUTS does not verify",
         [OUTCOME_NO_SQN] = "the sequence numbers are used up",
         [OUTCOME_UNSAFE_SCHEME] = "the subscriber's scheme is unsafe, and is not allowed here",

@@ -40,6 +40,7 @@ enum outcome {
     OUTCOME_OK,
     OUTCOME_UNKNOWN_USER, /* final for a phone, so never said inside the pool */
     OUTCOME_BARRED,
+    OUTCOME_ACCESS_NOT_ALLOWED,
     OUTCOME_BAD_AUTS,
     OUTCOME_NO_SQN,
     OUTCOME_UNSAFE_SCHEME,

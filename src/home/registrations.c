@@ -94,7 +94,7 @@ static void describe(struct subscription *subscription, const struct subscriber 
 }
 
 enum outcome home_register(struct home *home, const struct registration *registration,
-                           struct subscription *subscription)
+                           uint32_t access, struct subscription *subscription)
 {
     struct state *state = home->context.state;
     struct subscriber *subscriber = NULL;
@@ -104,6 +104,8 @@ enum outcome home_register(struct home *home, const struct registration *registr
     *subscription = (struct subscription){.profile = home_profile(home, subscriber)};
     if (!subscription->profile || !registration->route.node || !registration->route.via)
         return OUTCOME_TRY_LATER;
+    if (subscription->profile->access_restrictions & access)
+        return OUTCOME_ACCESS_NOT_ALLOWED;
     describe(subscription, subscriber);
 
     struct registration was = *registration;

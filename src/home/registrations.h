@@ -30,8 +30,9 @@ struct subscription {
     struct ip_address ipv4; /* on the default APN, unless its size is 0 */
 };
 
+/* `access` is the bit of a profile's access_restrictions that would forbid it, or 0. */
 enum outcome home_register(struct home *home, const struct registration *registration,
-                           struct subscription *subscription);
+                           uint32_t access, struct subscription *subscription);
 
 /* OUTCOME_OK only if this very node has the registration. */
 enum outcome home_check_serving(const struct home *home, const struct registration *registration);

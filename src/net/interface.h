@@ -1,0 +1,32 @@
+/* One of the protocols that the server speaks. */
+#ifndef AKALIAS_NET_INTERFACE_H
+#define AKALIAS_NET_INTERFACE_H
+
+#include "net/worker.h"
+
+enum { TICK_MS = 100 };
+
+struct services {
+    uv_loop_t *loop;
+    struct worker *worker;
+    const struct config *config;
+};
+
+struct interface {
+    const char *name;
+    size_t endpoints_at; /* where struct config has its struct endpoints */
+    uint16_t default_port;
+    size_t size; /* of `self`, which starts as zeros */
+
+    /* Even if this fails, the rest are called. */
+    bool (*start)(void *self, const struct services *services, struct error *error);
+    void (*tick)(void *self);
+    /* Takes no more requests. Called until it returns true, when it has nothing left to send. */
+    bool (*stop)(void *self);
+    /* Closes its handles and frees what it owns. `self` outlives the loop. */
+    void (*close)(void *self);
+};
+
+extern const struct interface s6a_interface;
+
+#endif

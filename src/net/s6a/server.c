@@ -1,0 +1,247 @@
+#include "net/s6a/server.h"
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "proto/s6a/codes.h"
+
+enum { CAPABILITIES_PATIENCE_MS = 10000, SCTP_PROTOCOL_DIAMETER = 46, USUAL_ANSWER_SIZE = 512 };
+
+struct s6a_job {
+    struct job job;
+    struct s6a_connection *connection;
+    struct s6a_request request;
+    struct buffer answer;
+    enum outcome outcome;
+    uint8_t avps[];
+};
+
+static struct s6a_server *server_of(const struct s6a_connection *connection)
+{
+    return connection->stream.set->owner;
+}
+
+static void log_peer(enum log_level level, const struct s6a_connection *connection,
+                     const char *what, const char *why)
+{
+    const char *host = connection->peer.name.host;
+    log_event(level, "s6a: %s%s%s %s%s%s", host, *host ? " at " : "",
+              ip_format(&connection->stream.remote).text, what, *why ? ": " : "", why);
+}
+
+static void run_request(struct job *job, struct home *home)
+{
+    struct s6a_job *self = (struct s6a_job *)job;
+    buffer_reserve(&self->answer, USUAL_ANSWER_SIZE);
+    self->outcome = s6a_serve(&self->answer, home, &self->connection->peer, &self->request);
+    job->delayed = home_must_delay(home, &self->request.auth);
+}
+
+static void request_done(struct job *job, bool stored)
+{
+    struct s6a_job *self = (struct s6a_job *)job;
+    struct stream *stream = &self->connection->stream;
+    if (stored)
+        write_span(&stream->out, buffer_span(&self->answer));
+    else
+        s6a_write_outage(&stream->out, self->connection->peer.us, &self->request);
+    if (stored && self->outcome != OUTCOME_OK)
+        log_event(LOG_INFO, "s6a: %s asked about %s: %s", self->connection->peer.name.host,
+                  imsi_format(self->request.identity).text, outcome_text(self->outcome));
+    stream_send(stream);
+    stream_release(stream);
+    buffer_free(&self->answer);
+    free(self);
+}
+
+static bool has_capacity(struct s6a_connection *connection, struct result *fault)
+{
+    struct s6a_server *server = server_of(connection);
+    const struct ip_address *from = &connection->stream.remote;
+    const char *why = NULL;
+    if (server->stopping || worker_backlog(server->services.worker) >= WORKER_BACKLOG_LIMIT)
+        why = "the server is busy";
+    else if (!limiter_admit(&server->limiter, from, peer_rate(connection->peer.rule->rate, from),
+                            1000 * uv_now(server->services.loop)))
+        why = "this peer is over its rate";
+    *fault = (struct result){.code = DIAMETER_TOO_BUSY, .message = why};
+    return !why;
+}
+
+static void take_request(struct s6a_connection *connection, const struct diameter_message *message)
+{
+    struct result fault;
+    struct s6a_job *job = or_abort(malloc(sizeof *job + message->avps.size));
+    *job = (struct s6a_job){.job = {.run = run_request, .done = request_done},
+                            .connection = connection,
+                            .request.message = *message};
+    memcpy(job->avps, message->avps.data, message->avps.size);
+    job->request.message.avps.data = job->avps;
+    if (has_capacity(connection, &fault) &&
+        s6a_read_request(&job->request, &connection->peer, &fault)) {
+        stream_hold(&connection->stream);
+        worker_submit(server_of(connection)->services.worker, &job->job);
+        return;
+    }
+    answer_write(&connection->stream.out, connection->peer.us, message, fault);
+    log_peer(LOG_WARNING, connection, "was refused a request", fault.message);
+    free(job);
+}
+
+static void take_message(struct s6a_connection *connection, enum frame frame,
+                         const struct diameter_message *message)
+{
+    struct stream *stream = &connection->stream;
+    struct error why;
+    switch (peer_receive(&connection->peer, frame, message, &stream->out, &why)) {
+    case PEER_HANDLED:
+        break;
+    case PEER_OPENED:
+        log_peer(LOG_INFO, connection, "is connected", transport_name(stream->transport));
+        break;
+    case PEER_REQUEST:
+        take_request(connection, message);
+        break;
+    case PEER_ANSWER:
+        outbox_take_answer(server_of(connection)->outbox, connection, message);
+        break;
+    case PEER_REFUSED:
+        log_peer(LOG_WARNING, connection, "is turned away", why.text);
+        stream_close(stream);
+        break;
+    case PEER_LEFT:
+        stream_close(stream);
+        break;
+    }
+    stream_send(stream);
+}
+
+static size_t receive(struct stream *stream, struct span bytes)
+{
+    struct s6a_connection *connection = (struct s6a_connection *)stream;
+    size_t used = 0;
+    while (!stream->closing) {
+        struct diameter_message message;
+        const enum frame frame =
+            diameter_read(&message, (struct span){bytes.data + used, bytes.size - used});
+        if (frame == FRAME_PARTIAL)
+            return used;
+        take_message(connection, frame, &message);
+        used += diameter_size(&message);
+        connection->heard_ms = uv_now(stream->handle.loop);
+        connection->watchdog_sent = false;
+    }
+    return bytes.size;
+}
+
+static bool opened(struct stream *stream)
+{
+    struct s6a_connection *connection = (struct s6a_connection *)stream;
+    const struct s6a_server *server = server_of(connection);
+    connection->peer = (struct diameter_peer){.us = &server->us,
+                                              .rules = &server->services.config->s6a.peers,
+                                              .local = stream->local,
+                                              .remote = stream->remote};
+    connection->heard_ms = uv_now(stream->handle.loop);
+    if (peer_rules_find(connection->peer.rules, &stream->remote, NULL))
+        return true;
+    log_peer(LOG_WARNING, connection, "is turned away", "its address is not under s6a.peers");
+    return false;
+}
+
+static void closed(struct stream *stream)
+{
+    const struct s6a_connection *connection = (struct s6a_connection *)stream;
+    if (connection->peer.rule)
+        log_peer(LOG_INFO, connection, "is disconnected", "");
+}
+
+static bool listen_on(struct s6a_server *server, struct endpoint endpoint, struct error *error)
+{
+    const bool sctp = server->services.config->s6a.sctp && kernel_has_sctp();
+    if (!streams_listen(&server->streams, &endpoint, TRANSPORT_TCP, error) ||
+        (sctp && !streams_listen(&server->streams, &endpoint, TRANSPORT_SCTP, error)))
+        return false;
+    log_event(LOG_INFO, "s6a: listening on %s port %u over TCP%s", endpoint.host, endpoint.port,
+              sctp ? " and SCTP" : "");
+    return true;
+}
+
+static bool start(void *self, const struct services *services, struct error *error)
+{
+    static const struct stream_kind kind = {sizeof(struct s6a_connection), SCTP_PROTOCOL_DIAMETER,
+                                            opened, receive, closed};
+    const struct s6a_config *config = &services->config->s6a;
+    struct s6a_server *server = self;
+    server->services = *services;
+    server->us = (struct diameter_node){config->origin_host, config->origin_realm, APPLICATION_S6A,
+                                        (uint32_t)clock_now()};
+    server->outbox = outbox_new(server);
+    streams_open(&server->streams, services->loop, &kind, server);
+    for (size_t i = 0; i < config->listen.count; i++)
+        if (!listen_on(server, config->listen.items[i], error))
+            return false;
+    return true;
+}
+
+/* RFC 3539 3.4.1: after one silent interval a watchdog, and after two more the end. */
+static void watch(struct s6a_server *server, struct s6a_connection *connection)
+{
+    const uint64_t interval_ms = UINT64_C(1000) * server->services.config->s6a.watchdog;
+    const uint64_t silent_ms = uv_now(server->services.loop) - connection->heard_ms;
+    const bool open = connection->peer.rule != NULL;
+    if (silent_ms > (open ? 3 * interval_ms : CAPABILITIES_PATIENCE_MS)) {
+        log_peer(LOG_WARNING, connection, "is dropped", "it is silent, or does not read");
+        stream_close(&connection->stream);
+    } else if (open && silent_ms > interval_ms && !connection->watchdog_sent) {
+        connection->watchdog_sent = true;
+        watchdog_write(&connection->stream.out, &server->us, ++server->last_id);
+        stream_send(&connection->stream);
+    }
+}
+
+static void tick(void *self)
+{
+    struct s6a_server *server = self;
+    streams_tick(&server->streams);
+    for (struct stream *stream = server->streams.first; stream; stream = stream->next)
+        if (!stream->closing)
+            watch(server, (struct s6a_connection *)stream);
+    outbox_poll(server->outbox);
+}
+
+static bool stop(void *self)
+{
+    struct s6a_server *server = self;
+    server->stopping = true;
+    streams_stop_listening(&server->streams);
+    streams_tick(&server->streams);
+    for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
+        if (stream->closing || stream->holds > 0)
+            continue;
+        if (((struct s6a_connection *)stream)->peer.rule)
+            disconnect_write(&stream->out, &server->us, ++server->last_id, DISCONNECT_REBOOTING);
+        stream_send(stream);
+        stream_close(stream);
+    }
+    return server->streams.count == 0;
+}
+
+static void close_server(void *self)
+{
+    struct s6a_server *server = self;
+    streams_close(&server->streams);
+    limiter_free(&server->limiter);
+    outbox_free(server->outbox);
+}
+
+const struct interface s6a_interface = {
+    .name = "s6a",
+    .endpoints_at = offsetof(struct config, s6a.listen),
+    .default_port = S6A_PORT,
+    .size = sizeof(struct s6a_server),
+    .start = start,
+    .tick = tick,
+    .stop = stop,
+    .close = close_server,
+};

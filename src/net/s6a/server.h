@@ -1,0 +1,36 @@
+/* What the files of the S6a server share. */
+#ifndef AKALIAS_NET_S6A_SERVER_H
+#define AKALIAS_NET_S6A_SERVER_H
+
+#include "net/interface.h"
+#include "net/limiter.h"
+#include "net/streams.h"
+#include "proto/s6a/hss.h"
+
+struct s6a_connection {
+    struct stream stream;
+    struct diameter_peer peer;
+    uint64_t heard_ms; /* before the capabilities: when it connected */
+    bool watchdog_sent;
+};
+
+struct outbox;
+
+struct s6a_server {
+    struct services services;
+    struct diameter_node us;
+    struct streams streams;
+    struct limiter limiter;
+    struct outbox *outbox;
+    uint32_t last_id; /* of our own requests */
+    bool stopping;
+};
+
+/* Sends the cancellations that are owed to connected peers, until they are answered. */
+struct outbox *outbox_new(struct s6a_server *server);
+void outbox_poll(struct outbox *outbox);
+void outbox_take_answer(struct outbox *outbox, const struct s6a_connection *from,
+                        const struct diameter_message *answer);
+void outbox_free(struct outbox *outbox);
+
+#endif

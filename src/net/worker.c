@@ -1,0 +1,230 @@
+#include "net/worker.h"
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "base/memory.h"
+
+/* A batch ends after this long, so that slow jobs do not hold back the answers before them. */
+enum { BATCH_BUDGET_US = 10000, JOBS_PER_CLOCK_READING = 8, RETRY_LIMIT_US = 1000000 };
+
+struct queue {
+    struct job *first;
+    struct job *last;
+};
+
+struct worker {
+    struct open_site *site;
+    uv_thread_t thread;
+    uv_async_t finished_signal;
+    uv_prepare_t hand_over;
+    uv_timer_t delay_timer;
+    unsigned open_handles;
+
+    /* The loop's. */
+    struct queue gathered;
+    struct queue delayed;
+    size_t backlog;
+
+    /* Under the mutex. */
+    uv_mutex_t mutex;
+    uv_cond_t wake;
+    struct queue waiting;
+    struct queue finished;
+    bool closing;
+
+    /* The thread's. */
+    bool failing;
+    uint64_t retry_at_us;
+};
+
+static void push(struct queue *queue, struct job *job)
+{
+    job->next = NULL;
+    *(queue->first ? &queue->last->next : &queue->first) = job;
+    queue->last = job;
+}
+
+static struct job *pop(struct queue *queue)
+{
+    struct job *job = queue->first;
+    queue->first = job->next;
+    return job;
+}
+
+static void move_all(struct queue *to, struct queue *from)
+{
+    if (!from->first)
+        return;
+    *(to->first ? &to->last->next : &to->first) = from->first;
+    to->last = from->last;
+    from->first = NULL;
+}
+
+/* A store that takes long to fail is left alone for as long, so that peers hear of it promptly. */
+static void note_failure(struct worker *worker, const struct error *error, uint64_t began_us)
+{
+    const uint64_t now_us = clock_monotonic_us();
+    const uint64_t took_us = now_us - began_us;
+    worker->retry_at_us = now_us + (took_us < RETRY_LIMIT_US ? took_us : RETRY_LIMIT_US);
+    if (!worker->failing)
+        log_event(LOG_ERROR, "requests get a transient error until the store works again: %s",
+                  error->text);
+    worker->failing = true;
+}
+
+/* Moves as many jobs from `todo` to `batch` as it deals with. */
+static bool run_batch(struct worker *worker, struct queue *todo, struct queue *batch)
+{
+    struct open_site *site = worker->site;
+    struct error error;
+    const uint64_t began_us = clock_monotonic_us();
+    const bool resting = began_us < worker->retry_at_us;
+    if (resting || !site_begin(site, &error)) {
+        if (!resting)
+            note_failure(worker, &error, began_us);
+        move_all(batch, todo);
+        return false;
+    }
+    const uint64_t deadline_us = clock_monotonic_us() + BATCH_BUDGET_US;
+    for (unsigned count = 1; todo->first; count++) {
+        struct job *job = pop(todo);
+        job->run(job, &site->home);
+        push(batch, job);
+        if (count % JOBS_PER_CLOCK_READING == 0 && clock_monotonic_us() > deadline_us)
+            break;
+    }
+    if (!store_commit(site->store, &error)) {
+        note_failure(worker, &error, began_us);
+        return false;
+    }
+    if (worker->failing)
+        log_event(LOG_INFO, "the store works again");
+    worker->failing = false;
+    return true;
+}
+
+static void work(void *argument)
+{
+    struct worker *worker = argument;
+    struct queue todo = {0};
+    uv_mutex_lock(&worker->mutex);
+    while (!worker->closing) {
+        move_all(&todo, &worker->waiting);
+        if (!todo.first) {
+            uv_cond_wait(&worker->wake, &worker->mutex);
+            continue;
+        }
+        uv_mutex_unlock(&worker->mutex);
+        struct queue batch = {0};
+        const bool stored = run_batch(worker, &todo, &batch);
+        for (struct job *job = batch.first; job; job = job->next)
+            job->stored = stored;
+        uv_mutex_lock(&worker->mutex);
+        move_all(&worker->finished, &batch);
+        uv_async_send(&worker->finished_signal);
+    }
+    uv_mutex_unlock(&worker->mutex);
+}
+
+/* Just before the loop sleeps, so that all that it has read goes into one batch. */
+static void hand_over(uv_prepare_t *handle)
+{
+    struct worker *worker = handle->data;
+    if (!worker->gathered.first)
+        return;
+    uv_mutex_lock(&worker->mutex);
+    move_all(&worker->waiting, &worker->gathered);
+    uv_mutex_unlock(&worker->mutex);
+    uv_cond_signal(&worker->wake);
+}
+
+static void complete(struct worker *worker, struct job *job)
+{
+    worker->backlog--;
+    job->done(job, job->stored);
+}
+
+/* Every job waits equally long, so they fall due in order. */
+static void release_delayed(uv_timer_t *timer)
+{
+    struct worker *worker = timer->data;
+    const uint64_t delay_us = UINT64_C(1000) * worker->site->config.token_delay_ms;
+    const uint64_t now_us = clock_monotonic_us();
+    while (worker->delayed.first && worker->delayed.first->submitted_us + delay_us <= now_us)
+        complete(worker, pop(&worker->delayed));
+    if (worker->delayed.first) {
+        const uint64_t wait_us = worker->delayed.first->submitted_us + delay_us - now_us;
+        uv_update_time(timer->loop);
+        uv_timer_start(timer, release_delayed, wait_us / 1000 + 1, 0);
+    }
+}
+
+static void collect(uv_async_t *handle)
+{
+    struct worker *worker = handle->data;
+    struct queue finished = {0};
+    uv_mutex_lock(&worker->mutex);
+    move_all(&finished, &worker->finished);
+    uv_mutex_unlock(&worker->mutex);
+    while (finished.first) {
+        struct job *job = pop(&finished);
+        if (job->delayed)
+            push(&worker->delayed, job);
+        else
+            complete(worker, job);
+    }
+    if (!uv_is_active((uv_handle_t *)&worker->delay_timer))
+        release_delayed(&worker->delay_timer);
+}
+
+struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
+{
+    struct worker *worker = allocate(1, sizeof *worker);
+    worker->site = site;
+    uv_mutex_init(&worker->mutex);
+    uv_cond_init(&worker->wake);
+    uv_async_init(loop, &worker->finished_signal, collect);
+    uv_prepare_init(loop, &worker->hand_over);
+    uv_timer_init(loop, &worker->delay_timer);
+    worker->finished_signal.data = worker->hand_over.data = worker->delay_timer.data = worker;
+    uv_prepare_start(&worker->hand_over, hand_over);
+    or_abort(uv_thread_create(&worker->thread, work, worker) == 0 ? worker : NULL);
+    return worker;
+}
+
+void worker_submit(struct worker *worker, struct job *job)
+{
+    job->submitted_us = clock_monotonic_us();
+    job->delayed = false;
+    worker->backlog++;
+    push(&worker->gathered, job);
+}
+
+size_t worker_backlog(const struct worker *worker)
+{
+    return worker->backlog;
+}
+
+static void free_when_closed(uv_handle_t *handle)
+{
+    struct worker *worker = handle->data;
+    if (--worker->open_handles == 0)
+        free(worker);
+}
+
+void worker_close(struct worker *worker)
+{
+    uv_handle_t *const handles[] = {(uv_handle_t *)&worker->finished_signal,
+                                    (uv_handle_t *)&worker->hand_over,
+                                    (uv_handle_t *)&worker->delay_timer};
+    uv_mutex_lock(&worker->mutex);
+    worker->closing = true;
+    uv_cond_signal(&worker->wake);
+    uv_mutex_unlock(&worker->mutex);
+    uv_thread_join(&worker->thread);
+    uv_cond_destroy(&worker->wake);
+    uv_mutex_destroy(&worker->mutex);
+    worker->open_handles = COUNT_OF(handles);
+    for (size_t i = 0; i < COUNT_OF(handles); i++)
+        uv_close(handles[i], free_when_closed);
+}

@@ -1,0 +1,33 @@
+/* The answering side of one Diameter connection (RFC 6733 section 5). */
+#ifndef AKALIAS_PROTO_DIAMETER_PEER_H
+#define AKALIAS_PROTO_DIAMETER_PEER_H
+
+#include "home/nodes.h"
+#include "proto/diameter/base.h"
+
+struct diameter_peer {
+    const struct diameter_node *us;
+    const struct peer_rules *rules;
+    struct ip_address local;
+    struct ip_address remote;
+
+    /* Set by the exchange of capabilities, and then fixed. */
+    const struct peer_rule *rule;
+    struct node_name name;
+};
+
+enum peer_event {
+    PEER_HANDLED,
+    PEER_OPENED,
+    PEER_REQUEST, /* of our application, for the caller to answer */
+    PEER_ANSWER,
+    PEER_LEFT,    /* close once the output is sent */
+    PEER_REFUSED, /* the same; `why` says why */
+};
+
+/* `frame` is not FRAME_PARTIAL. Any answer is appended to `out`. */
+enum peer_event peer_receive(struct diameter_peer *peer, enum frame frame,
+                             const struct diameter_message *message, struct buffer *out,
+                             struct error *why);
+
+#endif

@@ -1,0 +1,18 @@
+/* The HSS's side of S6a (TS 29.272 clause 5). */
+#ifndef AKALIAS_PROTO_S6A_HSS_H
+#define AKALIAS_PROTO_S6A_HSS_H
+
+#include "proto/s6a/request.h"
+
+/* Appends the answer, which may leave only once the store has committed. */
+enum outcome s6a_serve(struct buffer *out, struct home *home, const struct diameter_peer *peer,
+                       const struct s6a_request *request);
+
+/* The answer when the store has failed. */
+void s6a_write_outage(struct buffer *out, const struct diameter_node *us,
+                      const struct s6a_request *request);
+
+void s6a_write_cancellation(struct buffer *out, const struct diameter_node *us, uint32_t id,
+                            const struct node_name *to, const struct cancellation *cancellation);
+
+#endif

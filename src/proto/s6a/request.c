@@ -1,0 +1,177 @@
+#include "proto/s6a/request.h"
+
+#include "proto/s6a/codes.h"
+
+static const struct avp_rule common_rules[] = {
+    {AVP_SESSION_ID, ONCE, 0},
+    {AVP_VENDOR_SPECIFIC_APPLICATION_ID, AT_MOST_ONCE, 0},
+    {AVP_AUTH_SESSION_STATE, ONCE, 4},
+    {AVP_DESTINATION_HOST, AT_MOST_ONCE, 0},
+    {AVP_DESTINATION_REALM, ONCE, 0},
+    {AVP_USER_NAME, ONCE, 0},
+    {AVP_AUTH_APPLICATION_ID, AT_MOST_ONCE, 4},
+    {AVP_DRMP, AT_MOST_ONCE, 4},
+    {AVP_OC_SUPPORTED_FEATURES, AT_MOST_ONCE, 0},
+    {AVP_SUPPORTED_FEATURES, ANY_NUMBER, 0},
+    {AVP_PROXY_INFO, ANY_NUMBER, 0},
+    {AVP_ROUTE_RECORD, ANY_NUMBER, 0},
+};
+static const struct grammar common = {common_rules, COUNT_OF(common_rules), &origin_grammar};
+
+/* 7.2.5. */
+static const struct avp_rule authentication_rules[] = {
+    {AVP_REQUESTED_EUTRAN_INFO, AT_MOST_ONCE, 0},
+    {AVP_REQUESTED_UTRAN_GERAN_INFO, AT_MOST_ONCE, 0},
+    {AVP_VISITED_PLMN_ID, ONCE, sizeof(struct plmn)},
+    {AVP_AIR_FLAGS, AT_MOST_ONCE, 4},
+};
+
+/* 7.3.11. */
+static const struct avp_rule wanted_rules[] = {
+    {AVP_NUMBER_OF_REQUESTED_VECTORS, AT_MOST_ONCE, 4},
+    {AVP_IMMEDIATE_RESPONSE_PREFERRED, AT_MOST_ONCE, 4},
+    {AVP_RE_SYNCHRONIZATION_INFO, AT_MOST_ONCE, sizeof(struct rand) + sizeof(struct auts)},
+};
+
+/* 7.2.3. */
+static const struct avp_rule location_rules[] = {
+    {AVP_TERMINAL_INFORMATION, AT_MOST_ONCE, 0},
+    {AVP_RAT_TYPE, ONCE, 4},
+    {AVP_ULR_FLAGS, ONCE, 4},
+    {AVP_UE_SRVCC_CAPABILITY, AT_MOST_ONCE, 4},
+    {AVP_VISITED_PLMN_ID, ONCE, sizeof(struct plmn)},
+    {AVP_SGSN_NUMBER, AT_MOST_ONCE, 0},
+    {AVP_HOMOGENEOUS_SUPPORT_OF_IMS_VOICE, AT_MOST_ONCE, 4},
+    {AVP_GMLC_ADDRESS, AT_MOST_ONCE, 0},
+    {AVP_ACTIVE_APN, ANY_NUMBER, 0},
+    {AVP_EQUIVALENT_PLMN_LIST, AT_MOST_ONCE, 0},
+    {AVP_MME_NUMBER_FOR_MT_SMS, AT_MOST_ONCE, 0},
+    {AVP_SMS_REGISTER_REQUEST, AT_MOST_ONCE, 4},
+    {AVP_SGS_MME_IDENTITY, AT_MOST_ONCE, 0},
+    {AVP_COUPLED_NODE_DIAMETER_ID, AT_MOST_ONCE, 0},
+    {AVP_ADJACENT_PLMNS, AT_MOST_ONCE, 0},
+    {AVP_SUPPORTED_SERVICES, AT_MOST_ONCE, 0},
+};
+
+/* 7.2.13. */
+static const struct avp_rule purge_rules[] = {
+    {AVP_PUR_FLAGS, AT_MOST_ONCE, 4},
+    {AVP_EPS_LOCATION_INFORMATION, AT_MOST_ONCE, 0},
+};
+
+/* 7.2.17. */
+static const struct avp_rule notify_rules[] = {
+    {AVP_TERMINAL_INFORMATION, AT_MOST_ONCE, 0},
+    {AVP_MIP6_AGENT_INFO, AT_MOST_ONCE, 0},
+    {AVP_VISITED_NETWORK_IDENTIFIER, AT_MOST_ONCE, 0},
+    {AVP_CONTEXT_IDENTIFIER, AT_MOST_ONCE, 4},
+    {AVP_SERVICE_SELECTION, AT_MOST_ONCE, 0},
+    {AVP_ALERT_REASON, AT_MOST_ONCE, 4},
+    {AVP_UE_SRVCC_CAPABILITY, AT_MOST_ONCE, 4},
+    {AVP_NOR_FLAGS, AT_MOST_ONCE, 4},
+    {AVP_HOMOGENEOUS_SUPPORT_OF_IMS_VOICE, AT_MOST_ONCE, 4},
+    {AVP_MAXIMUM_UE_AVAILABILITY_TIME, AT_MOST_ONCE, 4},
+    {AVP_MONITORING_EVENT_CONFIG_STATUS, ANY_NUMBER, 0},
+    {AVP_EMERGENCY_SERVICES, AT_MOST_ONCE, 4},
+};
+
+static bool refuse(struct result *fault, uint32_t code, const char *message)
+{
+    *fault = (struct result){.code = code, .message = message};
+    return false;
+}
+
+static bool read_visited(struct s6a_request *request, const struct diameter_peer *peer,
+                         struct result *fault)
+{
+    const struct avp avp = avp_find(request->message.avps, AVP_VISITED_PLMN_ID);
+    memcpy(request->visited.b, avp.data.data, sizeof request->visited.b);
+    if (strchr(plmn_format(request->visited).text, '?'))
+        return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, avp, "not an MCC and an MNC");
+    return peer_may_ask_for(peer->rule, request->visited) ||
+           refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
+                  "this peer is not configured for that visited network");
+}
+
+static bool read_authentication(struct s6a_request *request, const struct diameter_peer *peer,
+                                struct result *fault)
+{
+    static const struct grammar grammar = {wanted_rules, COUNT_OF(wanted_rules), NULL};
+    const struct avp wanted = avp_find(request->message.avps, AVP_REQUESTED_EUTRAN_INFO);
+    if (!wanted.data.data) {
+        if (avp_find(request->message.avps, AVP_REQUESTED_UTRAN_GERAN_INFO).data.data)
+            return refuse(fault, DIAMETER_UNABLE_TO_COMPLY, "only E-UTRAN vectors are served");
+        return result_blame(fault, DIAMETER_MISSING_AVP, wanted, "no vectors are requested");
+    }
+    if (!grammar_check(&grammar, wanted.data, fault))
+        return false;
+    const struct avp number = avp_find(wanted.data, AVP_NUMBER_OF_REQUESTED_VECTORS);
+    const uint32_t count = avp_number(number, 1);
+    if (count == 0)
+        return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, number, "no vectors are requested");
+
+    struct auth_request *auth = &request->auth;
+    struct reader resync = reader_of(avp_find(wanted.data, AVP_RE_SYNCHRONIZATION_INFO).data);
+    *auth = (struct auth_request){.identity = request->identity,
+                                  .count = count < MAX_VECTORS ? count : MAX_VECTORS,
+                                  .separation = true,
+                                  .has_resync = resync.left > 0};
+    read_bytes(&resync, auth->resync.rand.b, sizeof auth->resync.rand.b);
+    read_bytes(&resync, auth->resync.auts.b, sizeof auth->resync.auts.b);
+    return read_visited(request, peer, fault);
+}
+
+static bool read_location(struct s6a_request *request, const struct diameter_peer *peer,
+                          struct result *fault)
+{
+    const uint32_t flags = avp_number(avp_find(request->message.avps, AVP_ULR_FLAGS), 0);
+    request->rat = avp_number(avp_find(request->message.avps, AVP_RAT_TYPE), 0);
+    /* No SGSN serves E-UTRAN, whatever its flags say. */
+    request->domain = flags & ULR_FROM_MME || request->rat >= RAT_EUTRAN ? DOMAIN_MME : DOMAIN_SGSN;
+    return read_visited(request, peer, fault);
+}
+
+static const struct command {
+    uint32_t code;
+    struct grammar grammar;
+    bool (*read)(struct s6a_request *, const struct diameter_peer *, struct result *);
+} commands[] = {
+    {COMMAND_AUTHENTICATION_INFORMATION,
+     {authentication_rules, COUNT_OF(authentication_rules), &common},
+     read_authentication},
+    {COMMAND_UPDATE_LOCATION, {location_rules, COUNT_OF(location_rules), &common}, read_location},
+    {COMMAND_PURGE_UE, {purge_rules, COUNT_OF(purge_rules), &common}, NULL},
+    {COMMAND_NOTIFY, {notify_rules, COUNT_OF(notify_rules), &common}, NULL},
+};
+
+static bool read_names(struct s6a_request *request, const struct diameter_peer *peer,
+                       struct result *fault)
+{
+    const struct span avps = request->message.avps;
+    const struct avp user = avp_find(avps, AVP_USER_NAME);
+    char host[HOST_NAME_LIMIT + 1];
+    if (!origin_check(avps, fault))
+        return false;
+    request->identity = imsi_parse((const char *)user.data.data, user.data.size);
+    if (!request->identity.packed)
+        return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, user, "not an IMSI");
+    request->origin_host = avp_find(avps, AVP_ORIGIN_HOST).data;
+    request->origin_realm = avp_find(avps, AVP_ORIGIN_REALM).data;
+    memcpy(host, request->origin_host.data, request->origin_host.size);
+    host[request->origin_host.size] = '\0';
+    return strcasecmp(host, peer->name.host) == 0 || patterns_match(&peer->rule->relay_for, host) ||
+           refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
+                  "this peer is not configured to relay for that host");
+}
+
+bool s6a_read_request(struct s6a_request *request, const struct diameter_peer *peer,
+                      struct result *fault)
+{
+    for (const struct command *command = commands; command < commands + COUNT_OF(commands);
+         command++)
+        if (command->code == request->message.command)
+            return grammar_check(&command->grammar, request->message.avps, fault) &&
+                   read_names(request, peer, fault) &&
+                   (!command->read || command->read(request, peer, fault));
+    return refuse(fault, DIAMETER_COMMAND_UNSUPPORTED, "an HSS does not answer this command");
+}
