@@ -42,3 +42,7 @@ target_include_directories(libakalias PUBLIC src)
 target_compile_definitions(libakalias PUBLIC _GNU_SOURCE AKALIAS_VERSION="${PROJECT_VERSION}")
 target_compile_options(libakalias PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES Threads::Threads)
+
+add_executable(akalias ${PROGRAM_SOURCES})
+target_compile_options(akalias PRIVATE ${STRICT_WARNINGS})
+target_link_libraries(akalias PRIVATE libakalias)

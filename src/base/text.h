@@ -4,9 +4,9 @@
 
 #include "base/bytes.h"
 
-/* Room for the longest key, 32 bytes. */
+/* Room for the longest key, 64 bytes. */
 struct hex_text {
-    char text[65];
+    char text[129];
 };
 
 struct hex_text hex_of(const uint8_t *bytes, size_t size);

@@ -29,7 +29,13 @@ static bool make_directories(const char *path, struct error *error)
            FAIL(error, "cannot make %s: %s", path, strerror(errno));
 }
 
-static bool check_pool(struct plmn plmn, struct imsi pool, struct error *error)
+struct imsi site_default_pool(struct plmn plmn)
+{
+    const struct imsi_text home = plmn_format(plmn);
+    return (struct imsi){imsi_parse(home.text, strlen(home.text)).packed << 4 | 9};
+}
+
+bool site_check_pool(struct plmn plmn, struct imsi pool, struct error *error)
 {
     const struct imsi_text home = plmn_format(plmn);
     if (imsi_length(pool) < POOL_MIN_DIGITS || imsi_length(pool) > POOL_MAX_DIGITS)
@@ -85,11 +91,7 @@ bool site_create(const char *directory, struct plmn plmn, struct imsi pool, stru
     static const char *const names[MADE_COUNT] = {MASTER_KEY_FILE, RADIUS_SECRET_FILE,
                                                   DATABASE_FILE, CONFIG_FILE};
     char *paths[MADE_COUNT];
-    if (!pool.packed) {
-        const struct imsi_text home = plmn_format(plmn);
-        pool.packed = imsi_parse(home.text, strlen(home.text)).packed << 4 | 9;
-    }
-    bool ok = check_pool(plmn, pool, error) && make_directories(directory, error);
+    bool ok = site_check_pool(plmn, pool, error) && make_directories(directory, error);
     for (size_t i = 0; i < MADE_COUNT; i++) {
         paths[i] = format_text("%s/%s", directory, names[i]);
         if (ok && file_exists(paths[i]))

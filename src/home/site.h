@@ -7,7 +7,11 @@
 
 #define RADIUS_SECRET_FILE "radius.secret"
 
-/* Overwrites nothing. With no pool, the PLMN and a 9. */
+/* The PLMN and a 9. */
+struct imsi site_default_pool(struct plmn plmn);
+bool site_check_pool(struct plmn plmn, struct imsi pool, struct error *error);
+
+/* Overwrites nothing. */
 bool site_create(const char *directory, struct plmn plmn, struct imsi pool, struct error *error);
 
 /* It must not move once it is open. */

@@ -1,0 +1,162 @@
+/* Issuing a soft card, and talking to one. */
+#include <sys/stat.h>
+
+#include "base/file.h"
+#include "base/secret.h"
+#include "base/text.h"
+#include "cli/output.h"
+#include "cli/subscriber.h"
+#include "home/edit.h"
+#include "provision/cardfile.h"
+
+static bool make_card(struct invocation *call, struct open_site *site, struct imsi imsi,
+                      struct buffer *text)
+{
+    struct card_state card;
+    const struct subscriber *subscriber =
+        site_begin(site, &call->error) ? find_subscriber(call, &site->store->state, imsi) : NULL;
+    const bool ok = subscriber && home_issue_card(&site->home, subscriber, &card, &call->error);
+    if (ok)
+        card_file_format(text, &card, site->config.plmn, subscriber->iccid);
+    wipe(&card, sizeof card);
+    return ok;
+}
+
+/* The file is on disk before the store says that the card exists, since there is no second one. */
+static bool issue_to_file(struct invocation *call, struct open_site *site, struct imsi imsi,
+                          const char *path, struct buffer *text)
+{
+    struct error *error = &call->error;
+    struct stat status;
+    struct draft draft;
+    const bool exists = stat(path, &status) == 0;
+    if (exists && S_ISREG(status.st_mode) && status.st_size > 0 && !option_value(call, "force"))
+        return FAIL(error, "%s already exists; --force replaces it", path);
+    const bool ok = draft_open(&draft, path, error) && make_card(call, site, imsi, text) &&
+                    draft_write(&draft, buffer_span(text), error) &&
+                    store_commit(site->store, error) &&
+                    draft_publish(&draft, exists ? DRAFT_REPLACE : DRAFT_KEEP_EXISTING, error);
+    draft_close(&draft);
+    return ok;
+}
+
+static enum status issue(struct invocation *call, struct open_site *site)
+{
+    const char *path = option_value(call, "output");
+    struct buffer text = {0};
+    struct imsi imsi;
+    if (!path)
+        error_set(&call->error, "it needs -o FILE");
+    if (!path || !imsi_from_text(&imsi, call->arguments[0], &call->error))
+        return STATUS_USAGE;
+    const bool to_file = strcmp(path, "-") != 0;
+    const bool ok =
+        to_file ? issue_to_file(call, site, imsi, path, &text)
+                : make_card(call, site, imsi, &text) && store_commit(site->store, &call->error);
+    const char *scheme = ok ? scheme_of(state_find(&site->store->state, imsi))->name : NULL;
+    if (ok && !to_file)
+        print_buffer(&text);
+    else if (ok && call->json)
+        print_json(json_pack("{so ss}", "file", json_text(path), "scheme", scheme));
+    else if (ok)
+        say("Wrote the %s card %s. It holds the keys, and changes with every use: keep no copy.",
+            scheme, path);
+    buffer_free(&text);
+    return status_of(ok);
+}
+
+const struct command card_issue_command = {
+    .name = "card issue",
+    .arguments = "IMSI -o FILE",
+    .min_arguments = 1,
+    .max_arguments = 1,
+    .summary = "Write a subscriber's soft card",
+    .details =
+        "An alias card does not hold its IMSI, and is issued once: a second one needs a new\n"
+        "K (`akalias subscriber set IMSI --random-keys`).",
+    .options =
+        (const struct option_spec[]){
+            {.name = "output", .value = "FILE", .help = "'-' is standard output", .letter = 'o'},
+            {.name = "force", .help = "replace the file if it exists"},
+            {0},
+        },
+    .run_on_site = issue,
+};
+
+static enum status identity(struct invocation *call)
+{
+    struct card_file file;
+    bool ok = card_file_open(&file, call->arguments[0], &call->error);
+    if (ok && !card_reset(&file.card))
+        ok = FAIL(&call->error, "%s", file.save_error.text);
+    const struct imsi_text active = imsi_format(file.card.state.active);
+    if (ok && call->json)
+        print_json(json_pack("{ss}", "identity", active.text));
+    else if (ok)
+        puts(active.text);
+    card_file_close(&file);
+    return status_of(ok);
+}
+
+const struct command card_identity_command = {
+    .name = "card identity",
+    .arguments = "FILE",
+    .min_arguments = 1,
+    .max_arguments = 1,
+    .summary = "Reset a card, and print the identity that it shows",
+    .details = "As at power-on: a card that has been offered a new alias takes it up.",
+    .run = identity,
+};
+
+static void print_reply(const struct invocation *call, const struct card_reply *reply, bool refresh)
+{
+    const struct response *response = &reply->response;
+    const struct hex_text res = hex_of(response->res.b, response->res.size);
+    const struct hex_text ck = hex_of(response->ck.b, sizeof response->ck.b);
+    const struct hex_text ik = hex_of(response->ik.b, sizeof response->ik.b);
+    const struct hex_text auts = hex_of(reply->auts.b, sizeof reply->auts.b);
+    if (reply->verdict == CARD_ACCEPTED && call->json)
+        print_json(json_pack("{ss ss ss ss sb}", "result", "ok", "res", res.text, "ck", ck.text,
+                             "ik", ik.text, "refresh", refresh));
+    else if (reply->verdict == CARD_ACCEPTED)
+        printf("ok %s %s %s\n", res.text, ck.text, ik.text);
+    else if (reply->verdict == CARD_SYNC_FAILURE && call->json)
+        print_json(json_pack("{ss ss}", "result", "sync", "auts", auts.text));
+    else if (reply->verdict == CARD_SYNC_FAILURE)
+        printf("sync %s\n", auts.text);
+    else
+        puts(call->json ? "{\"result\":\"mac\"}" : "mac");
+}
+
+static enum status auth(struct invocation *call)
+{
+    struct error *error = &call->error;
+    struct challenge challenge;
+    struct card_file file;
+    struct card_reply reply;
+    if (!hex_from_text(challenge.rand.b, sizeof challenge.rand, call->arguments[1], "RAND",
+                       error) ||
+        !hex_from_text(challenge.autn.b, sizeof challenge.autn, call->arguments[2], "AUTN", error))
+        return STATUS_USAGE;
+    bool ok = card_file_open(&file, call->arguments[0], error);
+    if (ok) {
+        card_authenticate(&file.card, &challenge, &reply);
+        ok = reply.verdict != CARD_STORAGE_FAILURE || FAIL(error, "%s", file.save_error.text);
+    }
+    if (ok)
+        print_reply(call, &reply, file.card.state.wants_refresh);
+    wipe(&reply, sizeof reply);
+    card_file_close(&file);
+    return status_of(ok);
+}
+
+const struct command card_auth_command = {
+    .name = "card auth",
+    .arguments = "FILE RAND AUTN",
+    .min_arguments = 3,
+    .max_arguments = 3,
+    .summary = "Give a card a challenge",
+    .details = "It prints `ok RES CK IK`, `sync AUTS` or `mac`, and exits with 0 for all three.\n"
+               "The file is updated before anything is printed.",
+    .run = auth,
+};

@@ -1,0 +1,231 @@
+#include "provision/cardfile.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/secret.h"
+#include "base/text.h"
+#include "base/textfile.h"
+#include "home/edit.h"
+#include "provision/formats/document.h"
+#include "provision/json_error.h"
+#include "scheme/alias/keys.h"
+
+enum { FILE_LIMIT = 1 << 16, LOCK_PATIENCE_US = 10000000, LOCK_POLL_US = 2000 };
+
+static void set_text(json_t *json, const char *name, const char *text)
+{
+    json_object_set_new(json, name, json_string(text));
+}
+
+static void set_number(json_t *json, const char *name, uint64_t number)
+{
+    json_object_set_new(json, name, json_integer((json_int_t)number));
+}
+
+static void set_changing_state(json_t *json, const struct card_state *state)
+{
+    json_t *accepted = json_array();
+    for (size_t ind = 0; ind < IND_COUNT; ind++)
+        json_array_append_new(accepted, json_integer((json_int_t)state->accepted.seq[ind]));
+    set_text(json, "identity", imsi_format(state->active).text);
+    json_object_set_new(json, "seq", accepted);
+    set_number(json, "count", state->count);
+    if (imsi_equal(state->next, state->active))
+        json_object_del(json, "next");
+    else
+        set_text(json, "next", imsi_format(state->next).text);
+    json_object_set_new(json, "refresh", json_boolean(state->wants_refresh));
+}
+
+/* One member a line. */
+static void dump(struct buffer *out, json_t *json)
+{
+    const char *before = "{\n  ";
+    for (void *at = json_object_iter(json); at; at = json_object_iter_next(json, at)) {
+        json_t *name = json_string(json_object_iter_key(at));
+        char *key = or_abort(json_dumps(name, JSON_ENCODE_ANY));
+        char *value = or_abort(json_dumps(json_object_iter_value(at), JSON_ENCODE_ANY));
+        write_format(out, "%s%s: %s", before, key, value);
+        before = ",\n  ";
+        json_decref(name);
+        free(key);
+        release(value, strlen(value));
+    }
+    write_format(out, "\n}\n");
+}
+
+void card_file_format(struct buffer *out, const struct card_state *state, struct plmn plmn,
+                      const char *iccid)
+{
+    const struct credentials *keys = &state->keys;
+    json_t *json = or_abort(json_object());
+    set_number(json, "format", CARD_FORMAT);
+    set_text(json, "scheme", scheme_get(state->scheme)->name);
+    set_text(json, "identity", "");
+    set_text(json, "plmn", plmn_format(plmn).text);
+    if (*iccid)
+        set_text(json, "iccid", iccid);
+    set_text(json, "algorithm", algorithm_name((enum algorithm)keys->algorithm));
+    set_text(json, "k", hex_of(keys->k.b, keys->k.size).text);
+    set_text(json, "opc", hex_of(keys->opc.b, opc_size(keys)).text);
+    set_number(json, "res_len", keys->res_size);
+    if (keys->algorithm == ALGORITHM_TUAK)
+        set_number(json, "iterations", keys->iterations);
+    if (scheme_get(state->scheme)->uses_buckets) {
+        set_text(json, "k_group", hex_of(state->k_group.b, sizeof state->k_group.b).text);
+        set_number(json, "bucket", state->bucket);
+    }
+    set_changing_state(json, state);
+    dump(out, json);
+    json_decref(json);
+}
+
+/* The new file is locked before it takes the name, so that the lock never lapses. */
+static bool save(void *owner, const struct card_state *state)
+{
+    struct card_file *file = owner;
+    struct error *error = &file->save_error;
+    struct buffer text = {0};
+    struct draft draft;
+    set_changing_state(file->json, state);
+    dump(&text, file->json);
+    const bool ok = draft_open(&draft, file->path, error) &&
+                    (flock(draft.fd, LOCK_EX) == 0 || FAIL(error, "cannot lock %s", file->path)) &&
+                    draft_write(&draft, buffer_span(&text), error) &&
+                    draft_publish(&draft, DRAFT_REPLACE, error);
+    if (ok) {
+        const int superseded = file->lock;
+        file->lock = draft.fd;
+        draft.fd = superseded;
+    }
+    draft_close(&draft);
+    buffer_free(&text);
+    return ok;
+}
+
+static bool take_lock(struct card_file *file, struct error *error)
+{
+    const uint64_t deadline = clock_monotonic_us() + LOCK_PATIENCE_US;
+    for (;; clock_sleep_us(LOCK_POLL_US)) {
+        struct stat held;
+        struct stat named;
+        file->lock = open(file->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+        if (file->lock < 0 || fstat(file->lock, &held) != 0)
+            return FAIL(error, "cannot open %s: %s", file->path, strerror(errno));
+        if (!S_ISREG(held.st_mode))
+            return FAIL(error, "%s is not a regular file", file->path);
+        if (flock(file->lock, LOCK_EX | LOCK_NB) == 0 && stat(file->path, &named) == 0 &&
+            named.st_ino == held.st_ino)
+            return true;
+        if (clock_monotonic_us() > deadline)
+            return FAIL(error, "another process is using the card %s", file->path);
+        close(file->lock);
+    }
+}
+
+static bool read_fixed_state(struct card_state *state, struct document *document,
+                             struct error *error)
+{
+    static const enum field fields[] = {FIELD_SCHEME,    FIELD_K,       FIELD_OPC,
+                                        FIELD_ALGORITHM, FIELD_RES_LEN, FIELD_ITERATIONS,
+                                        FIELD_BUCKET};
+    struct subscriber parsed = subscriber_defaults();
+    for (size_t i = 0; i < COUNT_OF(fields); i++)
+        document_take(document, fields[i], field_names[fields[i]]);
+    for (size_t i = 0; fields[i] <= FIELD_OPC; i++)
+        if (!row_has(&document->row, fields[i]))
+            return FAIL(error, "there is no %s", field_names[fields[i]]);
+    bool ok = row_apply(&document->row, &parsed, error);
+    state->scheme = (enum scheme_id)parsed.scheme;
+    state->keys = parsed.keys;
+    state->bucket = parsed.bucket;
+    if (ok && scheme_of(&parsed)->uses_buckets) {
+        alias_derive_keys(&state->alias, &state->keys.k);
+        ok = (parsed.has_bucket || FAIL(error, "there is no bucket")) &&
+             hex_from_text(state->k_group.b, sizeof state->k_group.b,
+                           document_text(document, document->root, "k_group"), "k_group", error);
+    }
+    wipe(&parsed, sizeof parsed);
+    return ok;
+}
+
+static bool read_identity(struct imsi *identity, const char *text, enum scheme_id scheme,
+                          struct error *error)
+{
+    return imsi_from_text(identity, text, error) &&
+           (!scheme_get(scheme)->uses_pool || imsi_length(*identity) == IMSI_MAX_DIGITS ||
+            FAIL(error, "a pseudonym has %d digits", IMSI_MAX_DIGITS));
+}
+
+static bool read_changing_state(struct card_state *state, struct document *document,
+                                struct error *error)
+{
+    const json_t *json = document->root;
+    const json_t *accepted = json_at(json, "seq");
+    const char *identity = document_text(document, json, "identity");
+    const char *next = document_text(document, json, "next");
+    if (accepted && json_array_size(accepted) != IND_COUNT)
+        return FAIL(error, "seq must be a list of %d numbers", IND_COUNT);
+    for (size_t ind = 0; accepted && ind < IND_COUNT; ind++) {
+        state->accepted.seq[ind] = document_number(document, json_array_get(accepted, ind), "",
+                                                   SQN_MAX >> IND_BITS, SQN_MAX);
+        if (state->accepted.seq[ind] == SQN_MAX)
+            return FAIL(error, "seq must be a list of numbers below 2^43");
+    }
+    state->count = document_number(document, json, "count", SQN_MAX, 0);
+    state->wants_refresh = json_is_true(json_at(json, "refresh"));
+    if (document->misfit)
+        return FAIL(error, "%s has a value of the wrong kind, or out of range", document->misfit);
+    return (*identity || FAIL(error, "there is no identity")) &&
+           read_identity(&state->active, identity, state->scheme, error) &&
+           read_identity(&state->next, *next ? next : identity, state->scheme, error);
+}
+
+static bool parse(struct card_file *file, struct span text, struct error *error)
+{
+    json_error_t problem;
+    file->json = json_loadb((const char *)text.data, text.size, JSON_REJECT_DUPLICATES, &problem);
+    if (!file->json)
+        return json_failure(&problem, 1, error);
+    struct document document = {.root = file->json};
+    struct card_state *state = &file->card.state;
+    const uint64_t format = document_number(&document, file->json, "format", UINT32_MAX, 0);
+    if (format == 0)
+        return FAIL(error, "it has no format number, so it is not a card file");
+    if (format > CARD_FORMAT)
+        return FAIL(error,
+                    "it has format %u, and this akalias reads format %d; use a newer akalias",
+                    (unsigned)format, CARD_FORMAT);
+    if (!read_fixed_state(state, &document, error) || !read_changing_state(state, &document, error))
+        return false;
+    struct imsi_text assumed = imsi_format(state->active);
+    assumed.text[5] = '\0';
+    const char *plmn = document_text(&document, file->json, "plmn");
+    return plmn_parse(&file->plmn, *plmn ? plmn : assumed.text) ||
+           FAIL(error, "plmn must be 5 or 6 digits");
+}
+
+bool card_file_open(struct card_file *file, const char *path, struct error *error)
+{
+    struct buffer text = {0};
+    *file = (struct card_file){.card = {.save = save, .owner = file}, .path = path, .lock = -1};
+    const bool ok = take_lock(file, error) && textfile_read(&text, path, FILE_LIMIT, error) &&
+                    (parse(file, buffer_span(&text), error) || FAIL_AT(error, "%s", path));
+    buffer_free(&text);
+    return ok;
+}
+
+void card_file_close(struct card_file *file)
+{
+    if (file->lock >= 0)
+        close(file->lock);
+    json_decref(file->json);
+    wipe(file, sizeof *file);
+}

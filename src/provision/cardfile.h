@@ -1,0 +1,32 @@
+/* A soft card in a JSON file (docs/formats.md), which one process uses at a time. */
+#ifndef AKALIAS_PROVISION_CARDFILE_H
+#define AKALIAS_PROVISION_CARDFILE_H
+
+#include <jansson.h>
+
+#include "base/buffer.h"
+#include "base/error.h"
+#include "card/core.h"
+
+enum { CARD_FORMAT = 1 };
+
+/* It must not move once it is open. */
+struct card_file {
+    struct card card; /* replaces the file, atomically, whenever it saves */
+    struct plmn plmn; /* its home network */
+    struct error save_error;
+
+    const char *path;
+    int lock;
+    json_t *json; /* so that members which we do not know are kept */
+};
+
+/* The text of a new card. `iccid` may be empty. */
+void card_file_format(struct buffer *out, const struct card_state *state, struct plmn plmn,
+                      const char *iccid);
+
+/* Waits a while for another user of the card. Whatever it returns, card_file_close follows. */
+bool card_file_open(struct card_file *file, const char *path, struct error *error);
+void card_file_close(struct card_file *file);
+
+#endif
