@@ -46,3 +46,12 @@ target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES Threads::Threads)
 add_executable(akalias ${PROGRAM_SOURCES})
 target_compile_options(akalias PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(akalias PRIVATE libakalias)
+
+add_executable(s6a-load EXCLUDE_FROM_ALL bench/s6a_load.c)
+target_compile_options(s6a-load PRIVATE ${STRICT_WARNINGS})
+target_link_libraries(s6a-load PRIVATE libakalias)
+
+if(AKALIAS_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

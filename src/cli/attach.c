@@ -122,7 +122,8 @@ static enum status attach(struct invocation *call)
 {
     const char *url = option_value(call, "via");
     const char *host = option_value(call, "origin-host");
-    struct attach_options options = {.origin_host = host ? host : "attach.localdomain"};
+    struct attach_options options = {.origin_host = host ? host : "attach.localdomain",
+                                     .realm = option_value(call, "realm")};
     struct run run = {.call = call,
                       .network =
                           attach_parse_url(&options, url ? url : "s6a://127.0.0.1", &call->error)};
@@ -159,6 +160,9 @@ const struct command attach_command = {
             {.name = "origin-host",
              .value = "NAME",
              .help = "the MME's (default: attach.localdomain)"},
+            {.name = "realm",
+             .value = "NAME",
+             .help = "the home network's, if the URL names a relay"},
             {.name = "verbose", .help = "show each challenge and its answer", .letter = 'v'},
             {0},
         },

@@ -34,6 +34,7 @@ struct attach_options {
     struct endpoint server;
     struct plmn plmn; /* of the serving network */
     const char *origin_host;
+    const char *realm; /* the home network's; NULL for the one that the server names */
 };
 
 struct access_network {

@@ -33,7 +33,7 @@ static bool check_present(const struct grammar *grammar, uint64_t seen, struct r
             if (seen & 1 || rule->occurrence == AT_MOST_ONCE || rule->occurrence == ANY_NUMBER)
                 continue;
             struct avp example = avp_blank(rule->id);
-            example.data = (struct span){zeros, rule->size};
+            example.data = (struct span){zeros, rule->size ? rule->size : 1};
             return result_blame(fault, DIAMETER_MISSING_AVP, example, "an AVP is missing");
         }
     }

@@ -97,11 +97,16 @@ static bool read_authentication(struct s6a_request *request, const struct diamet
                                 struct result *fault)
 {
     static const struct grammar grammar = {wanted_rules, COUNT_OF(wanted_rules), NULL};
+    /* Number-Of-Requested-Vectors = 1, to show in a Failed-AVP what is missing. */
+    static const uint8_t one_vector[] = {0, 0, 5,    0x82, 0xc0, 0, 0, 16,
+                                         0, 0, 0x28, 0xaf, 0,    0, 0, 1};
     const struct avp wanted = avp_find(request->message.avps, AVP_REQUESTED_EUTRAN_INFO);
     if (!wanted.data.data) {
         if (avp_find(request->message.avps, AVP_REQUESTED_UTRAN_GERAN_INFO).data.data)
             return refuse(fault, DIAMETER_UNABLE_TO_COMPLY, "only E-UTRAN vectors are served");
-        return result_blame(fault, DIAMETER_MISSING_AVP, wanted, "no vectors are requested");
+        struct avp example = wanted;
+        example.data = (struct span){one_vector, sizeof one_vector};
+        return result_blame(fault, DIAMETER_MISSING_AVP, example, "no vectors are requested");
     }
     if (!grammar_check(&grammar, wanted.data, fault))
         return false;
