@@ -55,7 +55,7 @@ static bool read_row(struct invocation *call, const struct config *config, struc
     }
     /* Twelve digits with a 0 in front are how SQNs are written in hex. */
     const char *sqn = row->text[FIELD_SQN];
-    if (sqn && strlen(sqn) == 2 * SQN_SIZE && (sqn[0] == '0' || strpbrk(sqn, "abcdefABCDEF")))
+    if (sqn && strlen(sqn) == SQN_HEX_DIGITS && (sqn[0] == '0' || strpbrk(sqn, "abcdefABCDEF")))
         row->sqn_base = SQN_HEX;
     if (row_has(row, FIELD_OP) && row_has(row, FIELD_OPC))
         return FAIL(&call->error, "give --op or --opc, not both");

@@ -209,7 +209,7 @@ static bool read_sqn(struct sqn *sqn, const struct row *row, struct error *error
     if (looks_calculated(text))
         return damaged_number("the SQN", text, error);
     if (base == SQN_BY_ITS_LOOK) {
-        if (text_is_digits(text) && strlen(text) > 1 && strlen(text) != 2 * SQN_SIZE)
+        if (text_is_digits(text) && strlen(text) > 1 && strlen(text) != SQN_HEX_DIGITS)
             return FAIL(error, "the SQN %s could be decimal or hex; say which with --sqn-base",
                         quotable(text));
         base = SQN_HEX;

@@ -41,6 +41,8 @@ extern const char *const field_names[FIELD_COUNT];
 /* A column's title in any of its usual spellings. FIELD_COUNT if it is none of ours. */
 enum field field_of_title(const char *title);
 
+enum { SQN_HEX_DIGITS = 2 * SQN_SIZE };
+
 /* A leading 0x always means hex. */
 enum sqn_base { SQN_BY_ITS_LOOK = 0, SQN_DECIMAL = 10, SQN_HEX = 16 };
 

@@ -115,6 +115,7 @@ class Mistakes(SiteTest):
                 ("line 3: .*also on line 2", SYSMOCOM.replace("001010000000102", "001010000000101")),
                 ("line 4: .*pool", SYSMOCOM.replace("999123000000103", "001019000000103")),
                 ("line 1: .*no keys", SYSMOCOM.replace("Ki,", "Other,")),
+                ("line 1: title column 9 just OPc or OP", SYSMOCOM.replace("OPC,", "OP/OPc,")),
                 ("line 2: a quotation mark", SYSMOCOM.replace(",0002", ',"0002')),
                 ("line 2: .*MSISDN", f"imsi,k,opc,msisdn\n{IMSI},{K},{OPC},1234567890123456"),
                 ("line 2: .*--sqn-base", f"imsi,k,opc,sqn\n{IMSI},{K},{OPC},1234"),

@@ -1,8 +1,11 @@
 """S6a for ordinary SIMs, judged by a USIM and an MME of the tests' own."""
+import socket
+
 from harness import FORMATS, IMSI, K, OP, OPC, SiteTest
-from mme import AIR, CLR, DPR, DWR, Avps, Mme, avp
+from mme import AIR, CLR, DPR, DWR, Avps, Message, Mme, avp
 from usim import Usim
 
+SCTP_RECVRCVINFO = 32
 PROFILES = """
 profiles:
   fast:
@@ -217,6 +220,26 @@ class Connections(S6aTest):
         self.assertEqual((answer.result, leaving.receive()), (2001, None))
         self.server.stop()
         self.assertEqual(staying.receive().command, DPR)
+
+    def test_over_sctp_each_answer_is_a_message_of_its_own(self):
+        try:
+            sctp = socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_SCTP)
+        except OSError:
+            self.skipTest("this kernel has no SCTP")
+        self.addCleanup(sctp.close)
+        self.site.add()
+        mme = self.connect(greet=False)
+        sctp.connect(("127.0.0.1", self.server.port))
+        mme.socket = sctp
+        self.assertEqual(mme.greet().result, 2001)
+        sctp.setsockopt(socket.IPPROTO_SCTP, SCTP_RECVRCVINFO, 1)
+        for _ in range(50):
+            mme.send(AIR, mme.air_avps(IMSI))
+        for _ in range(50):
+            data, [(_, _, info)], _, _ = sctp.recvmsg(65536, 256)
+            self.assertEqual((int.from_bytes(data[1:4], "big"), info[8:12]), (len(data), b"\0\0\0\x2e"))
+            Usim().check(Message(data).vectors[0])
+        self.site.run("attach", self.site.card(), "--via", f"s6a+sctp://127.0.0.1:{self.server.port}")
 
     def test_proxy_info_comes_back_in_order(self):
         mme = self.connect()

@@ -6,9 +6,9 @@
 
 struct result {
     uint32_t code;
-    bool experimental;   /* 3GPP's, in an Experimental-Result */
-    const char *message; /* for people; may be NULL */
+    bool experimental; /* 3GPP's, in an Experimental-Result */
     bool has_failed_avp;
+    const char *message; /* for people; may be NULL */
     struct avp failed_avp;
 };
 

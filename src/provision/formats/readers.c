@@ -55,6 +55,11 @@ bool columns_read(struct columns *columns, const struct cells *titles, struct er
                         place[*field], i + 1, field_names[*field]);
         place[*field] = i + 1;
     }
+    /* Or --op would silently stand in for an OPc that the file has. */
+    for (size_t i = 0; i < columns->count && !place[FIELD_OP] && !place[FIELD_OPC]; i++)
+        if (strcasestr(cell(titles, i), "opc"))
+            return FAIL(error, "line %zu: title column %zu just OPc or OP, whichever it holds",
+                        titles->line, i + 1);
     if (!place[FIELD_IMSI])
         return FAIL(error, "line %zu: there is no column IMSI", titles->line);
     return place[FIELD_K] ||

@@ -140,7 +140,7 @@ static const struct layout hostapd = {
     "hostapd",  "IMSI, K, OPc, AMF, SQN and perhaps the length of RES", 5, 6, hostapd_fits,
     hostapd_add};
 static const struct layout pysim = {
-    "pysim-written", "name, ICCID, MCC, MNC, IMSI, SMSP, K and OPc", 7, 8, pysim_fits, pysim_add};
+    "pysim-written", "name, ICCID, MCC, MNC, IMSI, SMSP, K and OPc", 8, 8, pysim_fits, pysim_add};
 
 #define DEFINE_READER(reader, layout)                                   \
     static bool reader##_detect(const char *text)                       \
