@@ -38,7 +38,7 @@ list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/src/cli/[^/]*$")
 
 add_library(libakalias STATIC ${LIBRARY_SOURCES})
 set_target_properties(libakalias PROPERTIES OUTPUT_NAME akalias)
-target_include_directories(libakalias PUBLIC src)
+target_include_directories(libakalias PUBLIC include src)
 target_compile_definitions(libakalias PUBLIC _GNU_SOURCE AKALIAS_VERSION="${PROJECT_VERSION}")
 target_compile_options(libakalias PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES Threads::Threads)
@@ -50,6 +50,15 @@ target_link_libraries(akalias PRIVATE libakalias)
 add_executable(s6a-load EXCLUDE_FROM_ALL bench/s6a_load.c)
 target_compile_options(s6a-load PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(s6a-load PRIVATE libakalias)
+
+# The firmware example on a PC, from the same few sources as on a microcontroller.
+file(STRINGS examples/firmware/sources SMALL_CARD_SOURCES)
+add_executable(desktop-card EXCLUDE_FROM_ALL examples/firmware/main.c examples/firmware/desktop.c
+               ${SMALL_CARD_SOURCES})
+target_include_directories(desktop-card PRIVATE include src)
+target_compile_definitions(desktop-card PRIVATE AKALIAS_CARD_SMALL _POSIX_C_SOURCE=200809L)
+target_compile_options(desktop-card PRIVATE ${STRICT_WARNINGS})
+target_link_libraries(desktop-card PRIVATE crypto)
 
 if(AKALIAS_TESTS)
     enable_testing()

@@ -40,14 +40,14 @@ add_mutant(token_ends_alias "context->tallies.moves++"
 
 # The card core must link with nothing but its hooks.
 file(GLOB CARD_HALVES ${PROJECT_SOURCE_DIR}/src/scheme/*/card.c
-     ${PROJECT_SOURCE_DIR}/src/scheme/*/wire.c)
-set(CARD_CORE base/secret base/imsi base/cmac aka/milenage aka/tuak aka/aka aka/sqn card/core)
+     ${PROJECT_SOURCE_DIR}/src/scheme/*/wire.c ${PROJECT_SOURCE_DIR}/src/card/*.c)
+set(CARD_CORE base/secret base/imsi base/cmac aka/milenage aka/tuak aka/aka aka/sqn)
 list(TRANSFORM CARD_CORE REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0.c")
 add_test(NAME freestanding
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/freestanding ${CMAKE_C_COMPILER}
-                 ${PROJECT_SOURCE_DIR}/src ${CARD_CORE} ${CARD_HALVES})
+                 ${PROJECT_SOURCE_DIR} ${CARD_CORE} ${CARD_HALVES})
 
-set_target_properties(s6a-load PROPERTIES EXCLUDE_FROM_ALL OFF)
+set_target_properties(s6a-load desktop-card PROPERTIES EXCLUDE_FROM_ALL OFF)
 file(GLOB SYSTEM_TESTS CONFIGURE_DEPENDS system/test_*.py)
 foreach(source ${SYSTEM_TESTS})
     get_filename_component(name ${source} NAME_WE)

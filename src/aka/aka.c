@@ -4,10 +4,12 @@
 #include "aka/tuak.h"
 #include "base/secret.h"
 
-static bool uses_tuak(const struct credentials *keys)
-{
-    return keys->algorithm == ALGORITHM_TUAK;
-}
+/* A constant in a small build, so that nothing there refers to TUAK. */
+#ifdef AKALIAS_CARD_SMALL
+#define uses_tuak(keys) false
+#else
+#define uses_tuak(keys) ((keys)->algorithm == ALGORITHM_TUAK)
+#endif
 
 static void f1(struct mac *mac, enum mac_kind kind, const struct credentials *keys,
                const struct rand *rand, struct sqn sqn, struct amf amf)

@@ -88,11 +88,27 @@ static size_t utf8_length(struct span bytes)
     return forbidden ? 0 : length;
 }
 
+/* In whole blocks, which the compiler can check many bytes at a time. */
+static size_t plain_prefix(struct span text)
+{
+    enum { BLOCK = 64 };
+    size_t size = 0;
+    for (; size + BLOCK <= text.size; size += BLOCK) {
+        uint8_t special = 0;
+        for (const uint8_t *c = text.data + size; c < text.data + size + BLOCK; c++)
+            special |= (uint8_t)((*c >> 7) | (*c == '\r') | (*c == 0x1a));
+        if (special)
+            break;
+    }
+    return size;
+}
+
 /* In place: nothing is replaced by something longer. */
 static void normalise(struct buffer *text)
 {
-    uint8_t *out = text->data;
-    for (size_t at = 0; at < text->size;) {
+    const size_t clean = plain_prefix(buffer_span(text));
+    uint8_t *out = text->data + clean;
+    for (size_t at = clean; at < text->size;) {
         const uint8_t first = text->data[at];
         if (first < 0x80 && first != '\r' && first != 0x1a) {
             *out++ = text->data[at++];
