@@ -38,3 +38,15 @@ void kdf_kasme(struct key_asme *kasme, const struct response *response, const st
     const struct span parameters[] = {{serving.b, sizeof serving.b}, {autn->b, SQN_SIZE}};
     kdf_under_ck_ik(kasme->b, response, 0x10, parameters, COUNT_OF(parameters));
 }
+
+void kdf_ck_ik_prime(struct response *bound, const struct response *response,
+                     const struct autn *autn, struct span network_name)
+{
+    const struct span parameters[] = {network_name, {autn->b, SQN_SIZE}};
+    uint8_t both[SHA256_SIZE];
+    kdf_under_ck_ik(both, response, 0x20, parameters, COUNT_OF(parameters));
+    bound->res = response->res;
+    bytes_copy(bound->ck.b, both, sizeof bound->ck);
+    bytes_copy(bound->ik.b, both + sizeof bound->ck, sizeof bound->ik);
+    wipe(both, sizeof both);
+}

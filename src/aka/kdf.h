@@ -9,4 +9,8 @@
 void kdf_kasme(struct key_asme *kasme, const struct response *response, const struct autn *autn,
                struct plmn serving);
 
+/* TS 33.402 A.2. `bound` gets CK' and IK'. */
+void kdf_ck_ik_prime(struct response *bound, const struct response *response,
+                     const struct autn *autn, struct span network_name);
+
 #endif

@@ -14,6 +14,8 @@ struct span {
     size_t size;
 };
 
+#define SPAN_OF(array) ((struct span){(array), sizeof(array)})
+
 static inline void bytes_copy(uint8_t *restrict to, const uint8_t *restrict from, size_t size)
 {
     for (size_t i = 0; i < size; i++)

@@ -1,8 +1,12 @@
+/* OpenSSL offers SHA-1's bare compression function only under its older names. */
+#define OPENSSL_SUPPRESS_DEPRECATED
+
 #include "base/crypto.h"
 
 #include <openssl/core_names.h>
 #include <openssl/evp.h>
 #include <openssl/rand.h>
+#include <openssl/sha.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,10 +21,14 @@ struct contexts {
     EVP_CIPHER_CTX *encrypt;
     EVP_CIPHER_CTX *decrypt;
     EVP_CIPHER_CTX *gcm;
-    EVP_MD_CTX *sha256;
+    EVP_CIPHER_CTX *cbc;
     EVP_MD_CTX *shake256;
-    EVP_MAC_CTX *hmac;
+    /* Made when first needed, since some systems forbid the older hashes. */
+    EVP_MD_CTX *hashes[HASH_COUNT];
+    EVP_MAC_CTX *hmacs[HASH_COUNT];
 };
+
+static const char *const hash_names[HASH_COUNT] = {"MD5", "SHA1", "SHA256"};
 
 static _Thread_local struct contexts *this_thread;
 static pthread_key_t thread_exit;
@@ -40,9 +48,12 @@ static void free_contexts(void *memory)
     EVP_CIPHER_CTX_free(contexts->encrypt);
     EVP_CIPHER_CTX_free(contexts->decrypt);
     EVP_CIPHER_CTX_free(contexts->gcm);
-    EVP_MD_CTX_free(contexts->sha256);
+    EVP_CIPHER_CTX_free(contexts->cbc);
     EVP_MD_CTX_free(contexts->shake256);
-    EVP_MAC_CTX_free(contexts->hmac);
+    for (size_t kind = 0; kind < HASH_COUNT; kind++) {
+        EVP_MD_CTX_free(contexts->hashes[kind]);
+        EVP_MAC_CTX_free(contexts->hmacs[kind]);
+    }
     free(contexts);
 }
 
@@ -65,9 +76,10 @@ static EVP_MD_CTX *new_digest(const EVP_MD *digest)
     return context;
 }
 
-static EVP_MAC_CTX *new_hmac(void)
+static EVP_MAC_CTX *new_hmac(enum hash kind)
 {
-    char digest[] = "SHA256";
+    char digest[8];
+    snprintf(digest, sizeof digest, "%s", hash_names[kind]);
     const OSSL_PARAM parameters[] = {
         OSSL_PARAM_construct_utf8_string(OSSL_MAC_PARAM_DIGEST, digest, 0), OSSL_PARAM_END};
     EVP_MAC *mac = or_abort(EVP_MAC_fetch(NULL, "HMAC", NULL));
@@ -87,9 +99,8 @@ static struct contexts *contexts(void)
         .encrypt = new_cipher(EVP_aes_128_ecb(), 1),
         .decrypt = new_cipher(EVP_aes_128_ecb(), 0),
         .gcm = new_cipher(EVP_aes_256_gcm(), 1),
-        .sha256 = new_digest(EVP_sha256()),
+        .cbc = new_cipher(EVP_aes_128_cbc(), 1),
         .shake256 = new_digest(EVP_shake256()),
-        .hmac = new_hmac(),
     };
     pthread_once(&once, register_thread_exit);
     pthread_setspecific(thread_exit, this_thread);
@@ -112,12 +123,38 @@ void akalias_aes_decrypt(const uint8_t key[16], uint8_t block[16])
     require(EVP_Cipher(contexts()->decrypt, block, block, AES_BLOCK) > 0);
 }
 
+void aes_cbc(enum direction direction, const uint8_t key[16], const uint8_t iv[AES_BLOCK],
+             uint8_t *blocks, size_t size)
+{
+    require(EVP_CipherInit_ex2(contexts()->cbc, NULL, key, iv, direction == ENCRYPT, NULL));
+    require(EVP_Cipher(contexts()->cbc, blocks, blocks, (unsigned)size) > 0);
+}
+
+void hash_parts(enum hash kind, uint8_t *digest, const struct span *parts, size_t count)
+{
+    EVP_MD_CTX **context = &contexts()->hashes[kind];
+    if (!*context)
+        *context = new_digest(EVP_get_digestbyname(hash_names[kind]));
+    require(EVP_DigestInit_ex2(*context, NULL, NULL));
+    for (size_t i = 0; i < count; i++)
+        require(EVP_DigestUpdate(*context, parts[i].data, parts[i].size));
+    require(EVP_DigestFinal_ex(*context, digest, NULL));
+}
+
 void akalias_sha256(uint8_t digest[32], const uint8_t *data, size_t size)
 {
-    EVP_MD_CTX *context = contexts()->sha256;
-    require(EVP_DigestInit_ex2(context, NULL, NULL));
-    require(EVP_DigestUpdate(context, data, size));
-    require(EVP_DigestFinal_ex(context, digest, NULL));
+    hash_parts(HASH_SHA256, digest, &(struct span){data, size}, 1);
+}
+
+void sha1_compress(uint8_t state[SHA1_SIZE], const uint8_t block[64])
+{
+    SHA_CTX context;
+    require(SHA1_Init(&context));
+    SHA1_Transform(&context, block);
+    const uint32_t words[] = {context.h0, context.h1, context.h2, context.h3, context.h4};
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        store_be(state + 4 * i, 4, words[i]);
+    wipe(&context, sizeof context);
 }
 
 void akalias_shake256_block(uint8_t out[136], unsigned block, const uint8_t *data, size_t size)
@@ -132,13 +169,22 @@ void akalias_shake256_block(uint8_t out[136], unsigned block, const uint8_t *dat
     release(stream, total);
 }
 
+void hmac_parts(enum hash kind, uint8_t *mac, struct span key, const struct span *parts,
+                size_t count)
+{
+    EVP_MAC_CTX **context = &contexts()->hmacs[kind];
+    size_t size = 0;
+    if (!*context)
+        *context = new_hmac(kind);
+    require(EVP_MAC_init(*context, key.data, key.size, NULL));
+    for (size_t i = 0; i < count; i++)
+        require(EVP_MAC_update(*context, parts[i].data, parts[i].size));
+    require(EVP_MAC_final(*context, mac, &size, hash_size(kind)));
+}
+
 void hmac_sha256(uint8_t mac[SHA256_SIZE], struct span key, struct span message)
 {
-    EVP_MAC_CTX *context = contexts()->hmac;
-    size_t size = 0;
-    require(EVP_MAC_init(context, key.data, key.size, NULL));
-    require(EVP_MAC_update(context, message.data, message.size));
-    require(EVP_MAC_final(context, mac, &size, SHA256_SIZE));
+    hmac_parts(HASH_SHA256, mac, key, &message, 1);
 }
 
 void system_random(uint8_t *bytes, size_t size)

@@ -5,6 +5,29 @@
 #include "base/buffer.h"
 #include "base/primitives.h"
 
+/* MD5 and SHA-1 are here only because RADIUS and EAP-AKA are built on them. */
+enum hash { HASH_MD5, HASH_SHA1, HASH_SHA256, HASH_COUNT };
+enum { MD5_SIZE = 16, SHA1_SIZE = 20 };
+
+static inline size_t hash_size(enum hash kind)
+{
+    return kind == HASH_MD5 ? MD5_SIZE : kind == HASH_SHA1 ? SHA1_SIZE : SHA256_SIZE;
+}
+
+/* Of the parts, joined. */
+void hash_parts(enum hash kind, uint8_t *digest, const struct span *parts, size_t count);
+void hmac_parts(enum hash kind, uint8_t *mac, struct span key, const struct span *parts,
+                size_t count);
+
+/* SHA-1's state after its first block, with no padding: FIPS 186-2's function G. */
+void sha1_compress(uint8_t state[SHA1_SIZE], const uint8_t block[64]);
+
+enum direction { ENCRYPT, DECRYPT };
+
+/* In place, on at least one whole block. */
+void aes_cbc(enum direction direction, const uint8_t key[16], const uint8_t iv[AES_BLOCK],
+             uint8_t *blocks, size_t size);
+
 void hmac_sha256(uint8_t mac[SHA256_SIZE], struct span key, struct span message);
 
 void system_random(uint8_t *bytes, size_t size);

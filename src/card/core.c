@@ -8,15 +8,6 @@ static card_half *const halves[SCHEME_COUNT] = {
 #undef SCHEME
 };
 
-static bool commit(struct card *card, struct card_state *changed)
-{
-    const bool saved = card->save(card->owner, changed);
-    if (saved)
-        card->state = *changed;
-    wipe(changed, sizeof *changed);
-    return saved;
-}
-
 static uint64_t mask_if_verdict(const struct card_reply *reply, enum card_verdict verdict)
 {
     return ~mask_if_above((uint64_t)reply->verdict ^ (uint64_t)verdict, 0);
@@ -25,10 +16,9 @@ static uint64_t mask_if_verdict(const struct card_reply *reply, enum card_verdic
 void card_authenticate(struct card *card, const struct challenge *challenge,
                        struct card_reply *reply)
 {
-    struct card_state changed = card->state;
     wipe(reply, sizeof *reply);
-    halves[changed.scheme](&changed, challenge, reply);
-    if (!commit(card, &changed))
+    halves[card->state.scheme](&card->state, challenge, reply);
+    if (!card->save(card->owner, &card->state))
         reply->verdict = CARD_STORAGE_FAILURE;
     mask_keep(mask_if_verdict(reply, CARD_ACCEPTED), (uint8_t *)&reply->response,
               sizeof reply->response);
@@ -37,10 +27,16 @@ void card_authenticate(struct card *card, const struct challenge *challenge,
 
 bool card_reset(struct card *card)
 {
-    if (imsi_equal(card->state.active, card->state.next) && !card->state.wants_refresh)
+    struct card_state *state = &card->state;
+    const struct imsi was = state->active;
+    const bool wanted_refresh = state->wants_refresh;
+    if (imsi_equal(was, state->next) && !wanted_refresh)
         return true;
-    struct card_state changed = card->state;
-    changed.active = changed.next;
-    changed.wants_refresh = false;
-    return commit(card, &changed);
+    state->active = state->next;
+    state->wants_refresh = false;
+    if (card->save(card->owner, state))
+        return true;
+    state->active = was;
+    state->wants_refresh = wanted_refresh;
+    return false;
 }

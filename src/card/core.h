@@ -11,7 +11,8 @@ struct card {
     void *owner;
 };
 
-/* Nothing is answered, and nothing changes, unless the new state was saved. */
+/* Nothing is answered unless the new state was saved. If it was not, it is as if the answer were
+ * lost. */
 void card_authenticate(struct card *card, const struct challenge *challenge,
                        struct card_reply *reply);
 

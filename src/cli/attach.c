@@ -39,11 +39,12 @@ static void print_as_json(const struct run *run, uint64_t number, const struct a
                               verdict_name(round->verdict),
                               round->verdict == CARD_SYNC_FAILURE ? "auts" : "res",
                               json_text(reply_hex(round).text)));
-    json_t *object = json_pack(
-        "{sI ss sb so so so so}", "attach", (json_int_t)number, "identity",
-        imsi_format(attempt->identity).text, "attached", attempt->attached, "reason",
-        json_text(attempt->attached ? "" : attempt->reason.text), "rounds", rounds, "msisdn",
-        json_text(imsi_format(attempt->msisdn).text), "apn", json_text(attempt->apn));
+    json_t *object =
+        json_pack("{sI ss sb so so so so so}", "attach", (json_int_t)number, "identity",
+                  imsi_format(attempt->identity).text, "attached", attempt->attached, "reason",
+                  json_text(attempt->attached ? "" : attempt->reason.text), "rounds", rounds,
+                  "msisdn", json_text(imsi_format(attempt->msisdn).text), "apn",
+                  json_text(attempt->apn), "user_name", json_text(attempt->user_name));
     fputs(run->attempts ? "," : "", stdout);
     json_dumpf(or_abort(object), stdout, JSON_COMPACT);
     json_decref(object);
@@ -73,7 +74,8 @@ static void print_as_text(const struct run *run, uint64_t number, const struct a
         snprintf(answers, sizeof answers, "%s%s", attempt->round_count > 1 ? "sync," : "",
                  verdict_name(attempt->rounds[attempt->round_count - 1].verdict));
     printf("%-3ju %-15s %-9s %-9s %s", (uintmax_t)number, identity.text, answers,
-           attempt->attached ? "attached" : "rejected", identity.text);
+           attempt->attached ? "attached" : "rejected",
+           attempt->user_name[0] ? attempt->user_name : identity.text);
     if (attempt->apn[0])
         printf(", APN %s", attempt->apn);
     if (attempt->msisdn.packed)
@@ -118,6 +120,25 @@ static bool attach_all(struct run *run, const struct attach_options *options, ui
     return ok;
 }
 
+static bool read_method(struct invocation *call, enum eap_method *method)
+{
+    static const char *const names[] = {"aka", "aka-prime", "aka'"};
+    const char *name = option_value(call, "method");
+    const int index = name ? word_index(name, names, COUNT_OF(names)) : 1;
+    *method = index == 0 ? EAP_AKA : EAP_AKA_PRIME;
+    return index >= 0 || FAIL(&call->error, "--method must be aka or aka-prime");
+}
+
+static bool read_secret(struct invocation *call, struct buffer *secret)
+{
+    const char *named = option_value(call, "secret-file");
+    char *usual = format_text("%s/" RADIUS_SECRET_FILE, call->directory);
+    const bool ok = secret_file_read(secret, named ? named : usual, &call->error) ||
+                    FAIL_AT(&call->error, "RADIUS needs its secret, from -C or --secret-file");
+    free(usual);
+    return ok;
+}
+
 static enum status attach(struct invocation *call)
 {
     const char *url = option_value(call, "via");
@@ -127,15 +148,20 @@ static enum status attach(struct invocation *call)
     struct run run = {.call = call,
                       .network =
                           attach_parse_url(&options, url ? url : "s6a://127.0.0.1", &call->error)};
+    struct buffer secret = {0};
     uint64_t count = 1;
     if (!run.network || !option_number(call, "count", 1, UINT32_MAX, &count) ||
-        !option_plmn(call, &options.plmn))
+        !option_plmn(call, &options.plmn) || !read_method(call, &options.method))
         return STATUS_USAGE;
-    bool ok = card_file_open(&run.file, call->arguments[0], &call->error);
+    bool ok = card_file_open(&run.file, call->arguments[0], &call->error) &&
+              (!run.network->needs_secret || read_secret(call, &secret));
+    options.secret = buffer_span(&secret);
+    options.home = run.file.plmn;
     if (!option_value(call, "plmn"))
         options.plmn = run.file.plmn;
     ok = ok && attach_all(&run, &options, count);
     card_file_close(&run.file);
+    buffer_free(&secret);
     return status_of(ok);
 }
 
@@ -152,7 +178,7 @@ const struct command attach_command = {
         (const struct option_spec[]){
             {.name = "via",
              .value = "URL",
-             .help = "s6a://HOST:PORT or s6a+sctp://... (default: s6a://127.0.0.1:3868)"},
+             .help = "s6a://, s6a+sctp:// or radius://HOST:PORT (default: s6a://127.0.0.1)"},
             {.name = "count", .value = "N", .help = "attach this many times"},
             {.name = "plmn",
              .value = "MCCMNC",
@@ -163,6 +189,12 @@ const struct command attach_command = {
             {.name = "realm",
              .value = "NAME",
              .help = "the home network's, if the URL names a relay"},
+            {.name = "method",
+             .value = "NAME",
+             .help = "over RADIUS: aka-prime (the default) or aka"},
+            {.name = "secret-file",
+             .value = "FILE",
+             .help = "RADIUS's secret (default: radius.secret in the data directory)"},
             {.name = "verbose", .help = "show each challenge and its answer", .letter = 'v'},
             {0},
         },

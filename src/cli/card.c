@@ -7,17 +7,31 @@
 #include "cli/output.h"
 #include "cli/subscriber.h"
 #include "home/edit.h"
+#include "provision/card_memory.h"
 #include "provision/cardfile.h"
+
+/* A card with a PIN gets a random PUK. */
+static bool choose_pin(struct usim_memory *memory, const char *pin, struct rng *rng)
+{
+    char puk[PIN_SIZE + 1];
+    usim_memory_defaults(memory);
+    snprintf(puk, sizeof puk, "%08u", (unsigned)rng_below(rng, 100000000) % 100000000);
+    memory->pin_enabled = pin != NULL;
+    return !pin || (pin_from_text(&memory->pin, pin, PIN_TRIES) &&
+                    pin_from_text(&memory->puk, puk, PUK_TRIES));
+}
 
 static bool make_card(struct invocation *call, struct open_site *site, struct imsi imsi,
                       struct buffer *text)
 {
     struct card_state card;
+    struct usim_memory memory;
+    choose_pin(&memory, option_value(call, "pin"), &site->rng);
     const struct subscriber *subscriber =
         site_begin(site, &call->error) ? find_subscriber(call, &site->store->state, imsi) : NULL;
     const bool ok = subscriber && home_issue_card(&site->home, subscriber, &card, &call->error);
     if (ok)
-        card_file_format(text, &card, site->config.plmn, subscriber->iccid);
+        card_file_format(text, &card, &memory, site->config.plmn, subscriber->iccid);
     wipe(&card, sizeof card);
     return ok;
 }
@@ -49,6 +63,10 @@ static enum status issue(struct invocation *call, struct open_site *site)
         error_set(&call->error, "it needs -o FILE");
     if (!path || !imsi_from_text(&imsi, call->arguments[0], &call->error))
         return STATUS_USAGE;
+    if (!choose_pin(&(struct usim_memory){0}, option_value(call, "pin"), &site->rng)) {
+        error_set(&call->error, "--pin must be %d to %d digits", PIN_MIN_DIGITS, PIN_SIZE);
+        return STATUS_USAGE;
+    }
     const bool to_file = strcmp(path, "-") != 0;
     const bool ok =
         to_file ? issue_to_file(call, site, imsi, path, &text)
@@ -77,6 +95,9 @@ const struct command card_issue_command = {
     .options =
         (const struct option_spec[]){
             {.name = "output", .value = "FILE", .help = "'-' is standard output", .letter = 'o'},
+            {.name = "pin",
+             .value = "DIGITS",
+             .help = "terminals must give it; the file also gets a PUK"},
             {.name = "force", .help = "replace the file if it exists"},
             {0},
         },

@@ -32,12 +32,13 @@ const struct command serve_command = {
     .arguments = "",
     .summary = "Run the server",
     .details = "It prints `ready` once it listens, logs to standard error, and runs until SIGTERM\n"
-               "or SIGINT. The other commands work beside it, and their changes apply at once.",
+               "or SIGINT. The other commands work beside it, and their changes apply at once.\n"
+               "For hostapd, give the path of a socket in place of HOST:PORT.",
     .options =
         (const struct option_spec[]){
             {.name = "listen",
              .value = "NAME=HOST:PORT",
-             .help = "serve only the named interfaces, there; NAME is s6a",
+             .help = "serve only the named interfaces, there; NAME is s6a, radius or hostapd",
              .repeats = true},
             {.name = "allow-unsafe-schemes", .help = "serve the published schemes, such as vmsi"},
             {0},

@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/memory.h"
-#include "base/text.h"
 #include "base/textfile.h"
 
 enum { YEAR = 365 * SECONDS_PER_DAY };
@@ -26,26 +25,7 @@ void config_set_defaults(struct config *config)
     };
     plmn_parse(&config->plmn, "00101");
     profile_set_defaults(config->profiles);
-}
-
-/* `max` is the default port. */
-static bool read_endpoints(void *field, struct value list, const struct setting *setting,
-                           struct error *error)
-{
-    struct endpoints *endpoints = field;
-    bool on = true;
-    const bool off = value_text(list) && flag_parse(&on, value_text(list)) && !on;
-    if (list_length(list) > MAX_ENDPOINTS)
-        return value_must_be(list, error, "at most %d addresses", MAX_ENDPOINTS);
-    endpoints->count = off ? 0 : list_length(list);
-    for (size_t i = 0; i < endpoints->count; i++) {
-        const struct value item = list_item(list, i);
-        if (!value_text(item))
-            return value_must_be(item, error, "HOST:PORT, a list of them, or off");
-        if (!endpoint_parse(&endpoints->items[i], value_text(item), (uint16_t)setting->max, error))
-            return FAIL_AT(error, "line %zu", value_line(item));
-    }
-    return true;
+    wifi_set_defaults(&config->radius, &config->eap);
 }
 
 static bool read_s6a(void *field, struct value value, const struct setting *setting,
@@ -63,6 +43,19 @@ static bool read_s6a(void *field, struct value value, const struct setting *sett
     };
     (void)setting;
     return settings_read(field, value, settings, COUNT_OF(settings), error);
+}
+
+static bool read_hostapd(void *field, struct value value, const struct setting *setting,
+                         struct error *error)
+{
+    static const struct setting settings[] = {
+        {"socket", read_text, offsetof(struct endpoint, host), 1, 255}};
+    struct endpoints *sockets = field;
+    const char *path = sockets->items[0].host;
+    (void)setting;
+    const bool ok = settings_read(&sockets->items[0], value, settings, COUNT_OF(settings), error);
+    sockets->count = *path && strcmp(path, "off") != 0;
+    return ok;
 }
 
 static bool read_aliases(void *field, struct value value, const struct setting *setting,
@@ -125,6 +118,9 @@ static bool parse(struct config *config, struct span text, struct error *error)
         {"allow_unsafe_schemes", read_flag, offsetof(struct config, allow_unsafe_schemes), 0, 0},
         {"aliases", read_aliases, 0, 0, 0},
         {"s6a", read_s6a, offsetof(struct config, s6a), 0, 0},
+        {"radius", read_radius, offsetof(struct config, radius), 0, 0},
+        {"eap", read_eap, offsetof(struct config, eap), 0, 0},
+        {"hostapd", read_hostapd, offsetof(struct config, hostapd), 0, 0},
         {"profiles", read_profiles, 0, 0, 0},
     };
     yaml_document_t document;
@@ -157,9 +153,15 @@ bool config_load(struct config *config, const char *directory, struct error *err
 void config_free(struct config *config)
 {
     peer_rules_free(&config->s6a.peers);
+    radius_config_free(&config->radius);
     free(config->profiles);
     free(config->directory);
     *config = (struct config){0};
+}
+
+char *config_path(const struct config *config, const char *path)
+{
+    return *path == '/' ? format_text("%s", path) : format_text("%s/%s", config->directory, path);
 }
 
 const struct profile *config_profile(const struct config *config, const char *name)

@@ -4,17 +4,12 @@
 
 #include "config/peers.h"
 #include "config/profile.h"
+#include "config/wifi.h"
 #include "scheme/scheme.h"
 
 #define CONFIG_FILE "akalias.yaml"
 
-enum { S6A_PORT = 3868, MAX_ENDPOINTS = 8, MAX_PROFILES = 4096 };
-
-/* With none, the interface is off. */
-struct endpoints {
-    size_t count;
-    struct endpoint items[MAX_ENDPOINTS];
-};
+enum { S6A_PORT = 3868, MAX_PROFILES = 4096 };
 
 struct s6a_config {
     struct endpoints listen;
@@ -32,6 +27,9 @@ struct config {
     struct pool_policy policy;
     uint32_t token_delay_ms;
     struct s6a_config s6a;
+    struct radius_config radius;
+    struct eap_config eap;
+    struct endpoints hostapd; /* a path in place of the host */
     struct profile *profiles; /* the first is the default */
     size_t profile_count;
 };
@@ -41,6 +39,9 @@ void config_set_defaults(struct config *config);
 /* Whatever it returns, config_free follows. */
 bool config_load(struct config *config, const char *directory, struct error *error);
 void config_free(struct config *config);
+
+/* A relative path starts at the data directory. The caller frees the result. */
+char *config_path(const struct config *config, const char *path);
 
 const struct profile *config_profile(const struct config *config, const char *name);
 

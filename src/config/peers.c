@@ -4,9 +4,31 @@
 
 #include "aka/sqn.h"
 #include "base/memory.h"
+#include "base/text.h"
 
-static bool read_network(void *field, struct value value, const struct setting *setting,
-                         struct error *error)
+const char *const loopback_networks[2] = {"127.0.0.0/8", "::1"};
+
+bool read_endpoints(void *field, struct value list, const struct setting *setting,
+                    struct error *error)
+{
+    struct endpoints *endpoints = field;
+    bool on = true;
+    const bool off = value_text(list) && flag_parse(&on, value_text(list)) && !on;
+    if (list_length(list) > MAX_ENDPOINTS)
+        return value_must_be(list, error, "at most %d addresses", MAX_ENDPOINTS);
+    endpoints->count = off ? 0 : list_length(list);
+    for (size_t i = 0; i < endpoints->count; i++) {
+        const struct value item = list_item(list, i);
+        if (!value_text(item))
+            return value_must_be(item, error, "HOST:PORT, a list of them, or off");
+        if (!endpoint_parse(&endpoints->items[i], value_text(item), (uint16_t)setting->max, error))
+            return FAIL_AT(error, "line %zu", value_line(item));
+    }
+    return true;
+}
+
+bool read_network(void *field, struct value value, const struct setting *setting,
+                  struct error *error)
 {
     const char *text = value_text(value);
     (void)setting;
@@ -83,12 +105,11 @@ bool read_diameter_peers(void *field, struct value list, const struct setting *s
 
 void peer_rules_complete(struct peer_rules *rules, struct plmn home)
 {
-    static const char *const loopback[] = {"127.0.0.0/8", "::1"};
     if (!rules->items) {
-        rules->items = allocate(COUNT_OF(loopback), sizeof *rules->items);
-        for (; rules->count < COUNT_OF(loopback); rules->count++) {
+        rules->items = allocate(COUNT_OF(loopback_networks), sizeof *rules->items);
+        for (; rules->count < COUNT_OF(loopback_networks); rules->count++) {
             rules->items[rules->count] = rule_defaults;
-            network_parse(&rules->items[rules->count].network, loopback[rules->count]);
+            network_parse(&rules->items[rules->count].network, loopback_networks[rules->count]);
         }
     }
     for (size_t i = 0; i < rules->count; i++)

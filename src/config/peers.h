@@ -11,6 +11,16 @@ enum { HOST_NAME_LIMIT = 255, MAX_PEER_PLMNS = 64, REMOTE_PEER_RATE = 5000 };
 #define RATE_BY_ADDRESS UINT32_MAX
 #define IND_BY_NODE UINT32_MAX
 
+enum { MAX_ENDPOINTS = 8 };
+
+/* With none, the interface is off. */
+struct endpoints {
+    size_t count;
+    struct endpoint items[MAX_ENDPOINTS];
+};
+
+extern const char *const loopback_networks[2];
+
 /* Names in which '*' stands for anything. */
 struct patterns {
     char **items;
@@ -33,9 +43,10 @@ struct peer_rules {
     size_t count;
 };
 
-/* Into a struct peer_rules. */
-setting_reader read_diameter_peers;
-setting_reader read_plmn;
+setting_reader read_endpoints;      /* struct endpoints; `max` is the default port */
+setting_reader read_network;        /* struct ip_network */
+setting_reader read_diameter_peers; /* struct peer_rules */
+setting_reader read_plmn;           /* struct plmn */
 
 /* A rule that names no PLMN gets this one; with no rules given, loopback peers are let in. */
 void peer_rules_complete(struct peer_rules *rules, struct plmn home);

@@ -244,6 +244,16 @@ bool read_milliseconds(void *field, struct value value, const struct setting *se
     return read_duration(field, value, setting, 1, error);
 }
 
+bool read_text(void *field, struct value value, const struct setting *setting, struct error *error)
+{
+    const char *text = value_text(value);
+    if (!text || strlen(text) < setting->min || strlen(text) > setting->max)
+        return FAIL(error, "line %zu: %s must be %u to %u characters", value_line(value),
+                    value.name, setting->min, setting->max);
+    memcpy(field, text, strlen(text) + 1);
+    return true;
+}
+
 bool read_host_name(void *field, struct value value, const struct setting *setting,
                     struct error *error)
 {

@@ -59,6 +59,7 @@ setting_reader read_flag;         /* bool */
 setting_reader read_number;       /* uint32_t */
 setting_reader read_seconds;      /* uint32_t, from "90s", "15m", "12h" or "7d" */
 setting_reader read_milliseconds; /* the same, and "50ms" */
+setting_reader read_text;         /* char[max + 1]; an error does not quote it */
 setting_reader read_host_name;    /* char[max + 1] */
 
 #endif

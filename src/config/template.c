@@ -35,6 +35,18 @@ void config_write_template(struct buffer *out, struct plmn plmn)
         "      # rate: 0             # requests a second; by default %d, off loopback\n"
         "    - address: \"::1\"\n"
         "\n"
+        "radius:\n"
+        "  listen: 127.0.0.1:%d    # or a list, or off\n"
+        "  clients:                  # access points; nobody else is answered\n"
+        "    - address: 127.0.0.0/8\n"
+        "      # secret_file: " RADIUS_SECRET_FILE "    # or secret: TEXT\n"
+        "      # network_name: WLAN  # enters the keys of EAP-AKA'\n"
+        "    - address: \"::1\"\n"
+        "\n"
+        "# Vectors for hostapd's own EAP server, whose eap_sim_db is then unix:PATH.\n"
+        "hostapd:\n"
+        "  socket: off               # or a path\n"
+        "\n"
         "# A subscriber gets `default`, unless it names another or came with its own.\n"
         "profiles:\n"
         "  default:\n"
@@ -46,5 +58,5 @@ void config_write_template(struct buffer *out, struct plmn plmn)
         "        priority: 8\n"
         "        ambr: {uplink: 1 Gbps, downlink: 1 Gbps}\n"
         "        sst: 1\n",
-        home.text, S6A_PORT, home.text, REMOTE_PEER_RATE);
+        home.text, S6A_PORT, home.text, REMOTE_PEER_RATE, RADIUS_PORT);
 }

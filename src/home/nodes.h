@@ -22,4 +22,10 @@ static inline unsigned node_ind(uint32_t number)
     return number % IND_COUNT;
 }
 
+/* A vector for Wi-Fi is used at once, so all access points can share one IND. */
+static inline unsigned wifi_ind(struct state *state)
+{
+    return node_ind(node_number(state, span_of_text("wi-fi"), span_of_text("")));
+}
+
 #endif

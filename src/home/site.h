@@ -5,8 +5,6 @@
 #include "home/home.h"
 #include "store/store.h"
 
-#define RADIUS_SECRET_FILE "radius.secret"
-
 /* The PLMN and a 9. */
 struct imsi site_default_pool(struct plmn plmn);
 bool site_check_pool(struct plmn plmn, struct imsi pool, struct error *error);

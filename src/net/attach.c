@@ -1,6 +1,7 @@
 #include "net/attach.h"
 
-static const struct access_network *const networks[] = {&s6a_access, &s6a_sctp_access};
+static const struct access_network *const networks[] = {&s6a_access, &s6a_sctp_access,
+                                                        &radius_access};
 
 const struct access_network *attach_parse_url(struct attach_options *options, const char *url,
                                               struct error *error)

@@ -2,6 +2,7 @@
 #ifndef AKALIAS_NET_ATTACH_H
 #define AKALIAS_NET_ATTACH_H
 
+#include "aka/eap_keys.h"
 #include "base/address.h"
 #include "card/core.h"
 #include "config/profile.h"
@@ -28,19 +29,24 @@ struct attempt {
     /* What else the serving network was told. */
     struct imsi msisdn;
     char apn[APN_NAME_MAX + 1];
+    char user_name[256]; /* in place of the bare identity */
 };
 
 struct attach_options {
     struct endpoint server;
     struct plmn plmn; /* of the serving network */
     const char *origin_host;
-    const char *realm; /* the home network's; NULL for the one that the server names */
+    struct plmn home;
+    enum eap_method method;
+    struct span secret; /* RADIUS's */
+    const char *realm;  /* the home network's; NULL for the one that the server names */
 };
 
 struct access_network {
     const char *name; /* as in NAME://HOST:PORT */
     uint16_t default_port;
     const char *serving_node;
+    bool needs_secret;
     size_t size; /* of `self` */
 
     /* Whatever this returns, disconnect follows. */
@@ -52,6 +58,7 @@ struct access_network {
 
 extern const struct access_network s6a_access;
 extern const struct access_network s6a_sctp_access;
+extern const struct access_network radius_access;
 
 /* Sets options->server. NULL if it is no such URL. */
 const struct access_network *attach_parse_url(struct attach_options *options, const char *url,

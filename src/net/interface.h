@@ -10,13 +10,14 @@ struct services {
     uv_loop_t *loop;
     struct worker *worker;
     const struct config *config;
+    const struct master_key *master;
 };
 
 struct interface {
     const char *name;
-    size_t endpoints_at; /* where struct config has its struct endpoints */
-    uint16_t default_port;
-    size_t size; /* of `self`, which starts as zeros */
+    size_t endpoints_at;   /* where struct config has its struct endpoints */
+    uint16_t default_port; /* 0 if it listens on a path */
+    size_t size;           /* of `self`, which starts as zeros */
 
     /* Even if this fails, the rest are called. */
     bool (*start)(void *self, const struct services *services, struct error *error);
@@ -28,5 +29,7 @@ struct interface {
 };
 
 extern const struct interface s6a_interface;
+extern const struct interface radius_interface;
+extern const struct interface hostapd_interface;
 
 #endif

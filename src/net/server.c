@@ -1,13 +1,15 @@
 #include "net/server.h"
 
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "base/log.h"
 #include "base/memory.h"
 #include "home/upkeep.h"
 #include "net/interface.h"
 
-static const struct interface *const interfaces[] = {&s6a_interface};
+static const struct interface *const interfaces[] = {&s6a_interface, &radius_interface,
+                                                     &hostapd_interface};
 static const int stop_signals[] = {SIGTERM, SIGINT};
 
 enum { STOPPING_TICK_MS = 5 };
@@ -28,6 +30,17 @@ static struct endpoints *endpoints_of(struct config *config, const struct interf
     return (struct endpoints *)((char *)config + interface->endpoints_at);
 }
 
+/* On the command line, a relative path starts where the user stands. */
+static bool set_path(struct endpoint *endpoint, const char *path, struct error *error)
+{
+    char *here = *path == '/' ? NULL : getcwd(NULL, 0);
+    const int length = snprintf(endpoint->host, sizeof endpoint->host, "%s%s%s", here ? here : "",
+                                here ? "/" : "", path);
+    free(here);
+    return (*path && (size_t)length < sizeof endpoint->host) ||
+           FAIL(error, "a socket's path is empty or too long");
+}
+
 static bool add_listener(struct config *config, const char *choice, struct error *error)
 {
     struct buffer names = {0};
@@ -40,8 +53,11 @@ static bool add_listener(struct config *config, const char *choice, struct error
             continue;
         if (endpoints->count == MAX_ENDPOINTS)
             return FAIL(error, "%s can have %d addresses", interface->name, MAX_ENDPOINTS);
-        return endpoint_parse(&endpoints->items[endpoints->count++], choice + length + 1,
-                              interface->default_port, error);
+        struct endpoint *endpoint = &endpoints->items[endpoints->count++];
+        const char *where = choice + length + 1;
+        return interface->default_port
+                   ? endpoint_parse(endpoint, where, interface->default_port, error)
+                   : set_path(endpoint, where, error);
     }
     for (size_t i = 0; i < COUNT_OF(interfaces); i++)
         write_format(&names, "%s%s", i ? ", " : "", interfaces[i]->name);
@@ -168,8 +184,8 @@ bool server_run(struct open_site *site, void (*ready)(void), struct error *error
     signal(SIGHUP, SIG_IGN);
     if (uv_loop_init(&server.loop) != 0)
         return FAIL(error, "cannot start the event loop");
-    server.services =
-        (struct services){&server.loop, worker_start(&server.loop, site), &site->config};
+    server.services = (struct services){&server.loop, worker_start(&server.loop, site),
+                                        &site->config, &site->store->master};
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
         uv_signal_init(&server.loop, &server.signals[i]);
         server.signals[i].data = &server;

@@ -5,7 +5,9 @@
 #include <netinet/tcp.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/time.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include <linux/sctp.h>
@@ -92,6 +94,10 @@ int socket_listen(struct endpoint *endpoint, enum transport transport, struct er
     int fd = open_socket(address, transport, SOCK_NONBLOCK);
     if (fd >= 0 && transport != TRANSPORT_UDP)
         switch_on(fd, SOL_SOCKET, SO_REUSEADDR);
+    else if (fd >= 0 && address->ai_family == AF_INET)
+        switch_on(fd, IPPROTO_IP, IP_PKTINFO);
+    else if (fd >= 0)
+        switch_on(fd, IPPROTO_IPV6, IPV6_RECVPKTINFO);
     if (fd < 0 || bind(fd, address->ai_addr, address->ai_addrlen) != 0 ||
         (transport != TRANSPORT_UDP && listen(fd, SOMAXCONN) != 0))
         fd = give_up(fd, "listen on", endpoint, transport, error);
@@ -101,16 +107,68 @@ int socket_listen(struct endpoint *endpoint, enum transport transport, struct er
     return fd;
 }
 
+static bool set_timeouts(int fd, unsigned timeout_ms)
+{
+    const struct timeval timeout = {timeout_ms / 1000, (long)(timeout_ms % 1000) * 1000};
+    return setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout) == 0 &&
+           setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) == 0;
+}
+
+static bool name_path(struct sockaddr_un *name, const char *path)
+{
+    *name = (struct sockaddr_un){.sun_family = AF_UNIX};
+    errno = ENAMETOOLONG;
+    return (size_t)snprintf(name->sun_path, sizeof name->sun_path, "%s", path) <
+           sizeof name->sun_path;
+}
+
+static int give_up_path(int fd, const char *what, const char *path, struct error *error)
+{
+    const int cause = errno;
+    error_set(error, "cannot %s %s: %s", what, path, strerror(cause));
+    if (fd >= 0)
+        close(fd);
+    errno = cause;
+    return -1;
+}
+
+int socket_connect_to_path(const char *path, unsigned timeout_ms, struct error *error)
+{
+    const sa_family_t automatic = AF_UNIX;
+    struct sockaddr_un name;
+    const int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (fd < 0 || !name_path(&name, path) || !set_timeouts(fd, timeout_ms) ||
+        bind(fd, (const struct sockaddr *)&automatic, sizeof automatic) != 0 ||
+        connect(fd, (const struct sockaddr *)&name, sizeof name) != 0)
+        return give_up_path(fd, "connect to", path, error);
+    return fd;
+}
+
+int socket_listen_at_path(const char *path, struct error *error)
+{
+    struct sockaddr_un name;
+    struct stat status;
+    const int probe = socket_connect_to_path(path, 0, error);
+    if (probe >= 0)
+        close(probe);
+    else if (errno == ECONNREFUSED && lstat(path, &status) == 0 && S_ISSOCK(status.st_mode))
+        unlink(path);
+    /* The mode is set before the name exists, so that there is no moment when it is open to all. */
+    const int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (fd < 0 || !name_path(&name, path) || fchmod(fd, 0600) != 0 ||
+        bind(fd, (const struct sockaddr *)&name, sizeof name) != 0 || chmod(path, 0660) != 0)
+        return give_up_path(fd, "listen at", path, error);
+    return fd;
+}
+
 int socket_connect(const struct endpoint *endpoint, enum transport transport, unsigned timeout_ms,
                    struct error *error)
 {
-    const struct timeval timeout = {timeout_ms / 1000, (long)(timeout_ms % 1000) * 1000};
     struct addrinfo *found = look_up(endpoint, error);
     int fd = -1;
     for (const struct addrinfo *address = found; address && fd < 0; address = address->ai_next) {
         fd = open_socket(address, transport, 0);
-        if (fd < 0 || setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout) != 0 ||
-            setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) != 0 ||
+        if (fd < 0 || !set_timeouts(fd, timeout_ms) ||
             connect(fd, address->ai_addr, address->ai_addrlen) != 0)
             fd = give_up(fd, "connect to", endpoint, transport, error);
     }

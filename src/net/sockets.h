@@ -12,6 +12,12 @@ bool kernel_has_sctp(void);
 /* Does not block. Port 0 in `endpoint` is replaced by the one that was chosen. */
 int socket_listen(struct endpoint *endpoint, enum transport transport, struct error *error);
 
+/* For datagrams, at a path that only its owner and group may use. It replaces a dead socket. */
+int socket_listen_at_path(const char *path, struct error *error);
+
+/* For datagrams, and like socket_connect. Its own address is an abstract one. */
+int socket_connect_to_path(const char *path, unsigned timeout_ms, struct error *error);
+
 /* Blocks, but no call on it for longer than `timeout_ms`. */
 int socket_connect(const struct endpoint *endpoint, enum transport transport, unsigned timeout_ms,
                    struct error *error);

@@ -13,7 +13,7 @@
 #include "base/text.h"
 #include "base/textfile.h"
 #include "home/edit.h"
-#include "provision/formats/document.h"
+#include "provision/card_memory.h"
 #include "provision/json_error.h"
 #include "scheme/alias/keys.h"
 
@@ -61,8 +61,8 @@ static void dump(struct buffer *out, json_t *json)
     write_format(out, "\n}\n");
 }
 
-void card_file_format(struct buffer *out, const struct card_state *state, struct plmn plmn,
-                      const char *iccid)
+void card_file_format(struct buffer *out, const struct card_state *state,
+                      const struct usim_memory *memory, struct plmn plmn, const char *iccid)
 {
     const struct credentials *keys = &state->keys;
     json_t *json = or_abort(json_object());
@@ -83,6 +83,7 @@ void card_file_format(struct buffer *out, const struct card_state *state, struct
         set_number(json, "bucket", state->bucket);
     }
     set_changing_state(json, state);
+    card_memory_write(json, memory, state->active);
     dump(out, json);
     json_decref(json);
 }
@@ -95,6 +96,7 @@ static bool save(void *owner, const struct card_state *state)
     struct buffer text = {0};
     struct draft draft;
     set_changing_state(file->json, state);
+    card_memory_write(file->json, &file->memory, state->active);
     dump(&text, file->json);
     const bool ok = draft_open(&draft, file->path, error) &&
                     (flock(draft.fd, LOCK_EX) == 0 || FAIL(error, "cannot lock %s", file->path)) &&
@@ -203,11 +205,15 @@ static bool parse(struct card_file *file, struct span text, struct error *error)
         return FAIL(error,
                     "it has format %u, and this akalias reads format %d; use a newer akalias",
                     (unsigned)format, CARD_FORMAT);
-    if (!read_fixed_state(state, &document, error) || !read_changing_state(state, &document, error))
+    if (!read_fixed_state(state, &document, error) ||
+        !card_memory_read(&file->memory, &document, error) ||
+        !read_changing_state(state, &document, error))
         return false;
     struct imsi_text assumed = imsi_format(state->active);
     assumed.text[5] = '\0';
     const char *plmn = document_text(&document, file->json, "plmn");
+    file->memory.files_belong_to = state->active;
+    file->memory.mnc_digits = strlen(plmn) == 6 ? 3 : 2;
     return plmn_parse(&file->plmn, *plmn ? plmn : assumed.text) ||
            FAIL(error, "plmn must be 5 or 6 digits");
 }

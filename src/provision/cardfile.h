@@ -7,13 +7,15 @@
 #include "base/buffer.h"
 #include "base/error.h"
 #include "card/core.h"
+#include "card/memory.h"
 
 enum { CARD_FORMAT = 1 };
 
 /* It must not move once it is open. */
 struct card_file {
-    struct card card; /* replaces the file, atomically, whenever it saves */
-    struct plmn plmn; /* its home network */
+    struct card card;          /* replaces the file, atomically, whenever it saves */
+    struct usim_memory memory; /* is saved with it */
+    struct plmn plmn;          /* its home network */
     struct error save_error;
 
     const char *path;
@@ -22,8 +24,8 @@ struct card_file {
 };
 
 /* The text of a new card. `iccid` may be empty. */
-void card_file_format(struct buffer *out, const struct card_state *state, struct plmn plmn,
-                      const char *iccid);
+void card_file_format(struct buffer *out, const struct card_state *state,
+                      const struct usim_memory *memory, struct plmn plmn, const char *iccid);
 
 /* Waits a while for another user of the card. Whatever it returns, card_file_close follows. */
 bool card_file_open(struct card_file *file, const char *path, struct error *error);

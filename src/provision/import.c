@@ -39,7 +39,7 @@ char *import_format_names(void)
     return (char *)names.data;
 }
 
-static bool read_text(struct batch *batch, struct error *error)
+static bool read_contents(struct batch *batch, struct error *error)
 {
     const char *named = batch->options->format;
     if (!batch->text[strspn(batch->text, " \t\n")])
@@ -69,7 +69,7 @@ static bool read_file(struct batch *batch, const char *path, struct buffer *text
     batch->path = strcmp(path, "-") == 0 ? "standard input" : path;
     batch->text = (const char *)text->data;
     batch->size = text->size;
-    const bool ok = read_text(batch, error) || FAIL_AT(error, "%s", batch->path);
+    const bool ok = read_contents(batch, error) || FAIL_AT(error, "%s", batch->path);
     buffer_free(text);
     batch->text = NULL;
     return ok;

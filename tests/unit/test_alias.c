@@ -242,9 +242,11 @@ static void a_card_that_cannot_store_answers_nothing(void **state)
     assert_int_equal(reply.verdict, silence.verdict);
     assert_memory_equal(&reply.response, &silence.response, sizeof reply.response);
     assert_memory_equal(&reply.auts, &silence.auts, sizeof reply.auts);
+    const struct imsi shown = scene->card.state.active;
+    assert_false(card_reset(&scene->card));
+    assert_true(imsi_equal(scene->card.state.active, shown));
     scene->card.save = save_nowhere;
-    card_authenticate(&scene->card, &vector.challenge, &reply);
-    assert_true(reply_matches(&reply, &vector));
+    assert_int_equal(authenticate(scene->home, &scene->card, 0), 1);
 }
 
 #define SCENE(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)

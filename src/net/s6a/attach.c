@@ -94,6 +94,7 @@ static void disconnect(void *self)
 }
 
 const struct access_network s6a_access = {
-    "s6a", S6A_PORT, "MME", sizeof(struct s6a_client), connect_tcp, attach, disconnect};
+    "s6a", S6A_PORT, "MME", false, sizeof(struct s6a_client), connect_tcp, attach, disconnect};
 const struct access_network s6a_sctp_access = {
-    "s6a+sctp", S6A_PORT, "MME", sizeof(struct s6a_client), connect_sctp, attach, disconnect};
+    "s6a+sctp",   S6A_PORT, "MME",     false, sizeof(struct s6a_client),
+    connect_sctp, attach,   disconnect};

@@ -1,0 +1,329 @@
+/* RADIUS over UDP: who may ask, retransmissions, and the exchanges that are under way. */
+#include <inttypes.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/secret.h"
+#include "net/datagrams.h"
+#include "net/interface.h"
+#include "net/limiter.h"
+#include "net/sockets.h"
+#include "proto/radius/access.h"
+
+/* RFC 5080 2.2.2. */
+enum { ANSWER_LIFETIME_MS = 30000, ANSWER_LIMIT = 65536 };
+
+enum drop { DROP_STRANGER, DROP_MALFORMED, DROP_FORGED, DROP_BUSY, DROP_COUNT };
+
+static const char *const drop_reasons[DROP_COUNT] = {
+    [DROP_STRANGER] = "its address is not under radius.clients",
+    [DROP_MALFORMED] = "it is malformed, or no request that we take",
+    [DROP_FORGED] = "its Message-Authenticator is missing or wrong; is the secret the same?",
+    [DROP_BUSY] = "the client is over its rate, or the server is busy",
+};
+
+struct radius_server {
+    struct services services;
+    struct datagrams sockets;
+    struct buffer *secrets; /* one for each client */
+    struct limiter limiter;
+    struct rng rng;
+    struct expiring answers;
+    struct expiring exchanges;
+    uint64_t drops[DROP_COUNT];
+    struct eap_server eap; /* the worker's */
+};
+
+/* What makes two requests the same. */
+struct request_key {
+    struct ip_address address;
+    uint8_t port[2];
+    uint8_t signature[MD5_SIZE];
+};
+
+struct kept_answer {
+    struct request_key key;
+    size_t size; /* 0 while it is being worked out */
+    uint8_t bytes[];
+};
+
+struct kept_exchange {
+    struct exchange_id id;
+    const struct radius_client *client;
+    bool busy;
+    struct eap_exchange exchange;
+};
+
+/* It works on a copy of the exchange, so a failed commit leaves that for the retransmission. */
+struct radius_job {
+    struct job job;
+    struct radius_server *server;
+    struct sender sender;
+    struct request_key key;
+    struct access_request request;
+    enum eap_verdict verdict;
+    struct buffer answer;
+    uint8_t datagram[];
+};
+
+static uint64_t now_ms(const struct radius_server *server)
+{
+    return uv_now(server->services.loop);
+}
+
+static uint64_t number_of(const struct request_key *key)
+{
+    return load_be(key->signature, 8) ^ load_be(key->port, 2) << 8;
+}
+
+static void drop(struct radius_server *server, const struct ip_address *from, enum drop reason)
+{
+    log_event(LOG_WARNING, "radius: dropped a packet from %s (%" PRIu64 " so far): %s",
+              ip_format(from).text, ++server->drops[reason], drop_reasons[reason]);
+}
+
+static void keep_answer(struct radius_server *server, const struct request_key *key,
+                        struct span bytes)
+{
+    struct kept_answer *kept =
+        expiring_add(&server->answers, number_of(key), sizeof *kept + bytes.size, now_ms(server));
+    kept->key = *key;
+    kept->size = bytes.size;
+    bytes_copy(kept->bytes, bytes.data, bytes.size);
+}
+
+static struct kept_exchange *find_exchange(struct radius_server *server, struct span id,
+                                           const struct radius_client *client)
+{
+    if (id.size != sizeof(struct exchange_id))
+        return NULL;
+    struct kept_exchange *kept =
+        expiring_find(&server->exchanges, load_be(id.data, 8), now_ms(server));
+    return kept && kept->client == client && secret_equal(kept->id.b, id.data, id.size) ? kept
+                                                                                        : NULL;
+}
+
+static void run_request(struct job *job, struct home *home)
+{
+    struct radius_job *self = (struct radius_job *)job;
+    const struct eap_result result =
+        access_serve(&self->answer, &self->server->eap, home, &self->request);
+    self->verdict = result.verdict;
+    job->delayed = result.delayed;
+}
+
+static void settle_exchange(struct radius_server *server, const struct radius_job *job)
+{
+    const struct access_request *request = &job->request;
+    const uint64_t key = load_be(request->id.b, 8);
+    if (job->verdict == EAP_CONTINUE)
+        *(struct kept_exchange *)expiring_add(&server->exchanges, key, sizeof(struct kept_exchange),
+                                              now_ms(server)) =
+            (struct kept_exchange){request->id, request->client, false, request->exchange};
+    else
+        expiring_remove(&server->exchanges, key);
+    if (job->verdict == EAP_REJECT)
+        log_event(LOG_INFO, "radius: %s asked about %s: %s", ip_format(&job->key.address).text,
+                  request->exchange.subject.packed ? imsi_format(request->exchange.subject).text
+                                                   : "no known identity",
+                  request->exchange.failure);
+}
+
+/* RADIUS's transient error is silence: the client asks again, or asks another server. */
+static void request_done(struct job *job, bool stored)
+{
+    struct radius_job *self = (struct radius_job *)job;
+    struct radius_server *server = self->server;
+    if (stored && self->verdict != EAP_IGNORE) {
+        settle_exchange(server, self);
+        keep_answer(server, &self->key, buffer_span(&self->answer));
+        datagram_send(&self->sender, buffer_span(&self->answer));
+    } else {
+        struct kept_exchange *kept =
+            find_exchange(server, SPAN_OF(self->request.id.b), self->request.client);
+        if (kept)
+            kept->busy = false;
+        expiring_remove(&server->answers, number_of(&self->key));
+    }
+    buffer_free(&self->answer);
+    release(self, sizeof *self);
+}
+
+static void submit(struct radius_server *server, const struct sender *sender,
+                   const struct request_key *key, const struct access_request *request)
+{
+    const struct span whole = request->packet.whole;
+    struct radius_job *job = allocate(1, sizeof *job + whole.size);
+    job->job = (struct job){.run = run_request, .done = request_done};
+    job->server = server;
+    job->sender = *sender;
+    job->key = *key;
+    job->request = *request;
+    memcpy(job->datagram, whole.data, whole.size);
+    radius_read(&job->request.packet, (struct span){job->datagram, whole.size});
+    keep_answer(server, key, (struct span){0});
+    worker_submit(server->services.worker, &job->job);
+}
+
+static void answer_bare(const struct sender *sender, const struct access_request *request,
+                        enum radius_code code)
+{
+    struct buffer out = {0};
+    if (access_answer_bare(&out, code, &request->packet, request->secret))
+        datagram_send(sender, buffer_span(&out));
+    buffer_free(&out);
+}
+
+static void take_new_request(struct radius_server *server, const struct sender *sender,
+                             const struct request_key *key, struct access_request *request)
+{
+    const struct span state = radius_find(&request->packet, RADIUS_STATE);
+    struct kept_exchange *kept = find_exchange(server, state, request->client);
+    const bool has_eap = radius_find(&request->packet, RADIUS_EAP_MESSAGE).data != NULL;
+    if (!has_eap || (state.data && !kept)) {
+        log_event(LOG_INFO, "radius: %s was refused: %s", ip_format(&key->address).text,
+                  has_eap ? "its exchange has ended or expired" : "only EAP is served");
+        answer_bare(sender, request, ACCESS_REJECT);
+        return;
+    }
+    if (kept && kept->busy)
+        return;
+    if (kept) {
+        kept->busy = true;
+        request->id = kept->id;
+        request->exchange = kept->exchange;
+    } else {
+        rng_fill(&server->rng, request->id.b, sizeof request->id.b);
+    }
+    submit(server, sender, key, request);
+    wipe(&request->exchange, sizeof request->exchange);
+}
+
+static void take_request(struct radius_server *server, const struct sender *sender,
+                         struct access_request *request)
+{
+    struct request_key key = {.address = ip_of_socket(&sender->name)};
+    memcpy(key.port, &((const struct sockaddr_in *)&sender->name)->sin_port, sizeof key.port);
+    memcpy(key.signature, radius_find(&request->packet, RADIUS_MESSAGE_AUTHENTICATOR).data,
+           sizeof key.signature);
+    const struct kept_answer *kept =
+        expiring_find(&server->answers, number_of(&key), now_ms(server));
+    if (kept && memcmp(&kept->key, &key, sizeof key) == 0) {
+        if (kept->size > 0)
+            datagram_send(sender, (struct span){kept->bytes, kept->size});
+    } else if (worker_backlog(server->services.worker) >= WORKER_BACKLOG_LIMIT ||
+               !limiter_admit(&server->limiter, &key.address,
+                              peer_rate(request->client->rate, &key.address),
+                              1000 * now_ms(server))) {
+        drop(server, &key.address, DROP_BUSY);
+    } else {
+        take_new_request(server, sender, &key, request);
+    }
+}
+
+static void receive(void *owner, const struct sender *sender, struct span datagram)
+{
+    struct radius_server *server = owner;
+    const struct radius_config *config = &server->services.config->radius;
+    const struct ip_address from = ip_of_socket(&sender->name);
+    size_t index = 0;
+    while (index < config->client_count &&
+           !network_contains(&config->clients[index].network, &from))
+        index++;
+    if (index == config->client_count) {
+        drop(server, &from, DROP_STRANGER);
+        return;
+    }
+    struct access_request request = {.client = &config->clients[index],
+                                     .secret = {buffer_span(&server->secrets[index])}};
+    const struct radius_packet *packet = &request.packet;
+    if (!radius_read(&request.packet, datagram) ||
+        (packet->code != ACCESS_REQUEST && packet->code != STATUS_SERVER))
+        drop(server, &from, DROP_MALFORMED);
+    else if (!radius_request_is_authentic(packet, request.secret))
+        drop(server, &from, DROP_FORGED);
+    else if (packet->code == STATUS_SERVER) /* RFC 5997 */
+        answer_bare(sender, &request, ACCESS_ACCEPT);
+    else
+        take_request(server, sender, &request);
+}
+
+static bool load_secret(struct buffer *secret, const struct config *config,
+                        const struct radius_client *client, struct error *error)
+{
+    write_span(secret, span_of_text(client->secret));
+    if (secret->size > 0)
+        return true;
+    char *path =
+        config_path(config, client->secret_file[0] ? client->secret_file : RADIUS_SECRET_FILE);
+    const bool ok = secret_file_read(secret, path, error);
+    free(path);
+    return ok;
+}
+
+static bool start(void *self, const struct services *services, struct error *error)
+{
+    const struct radius_config *config = &services->config->radius;
+    struct radius_server *server = self;
+    server->services = *services;
+    server->sockets = (struct datagrams){.receive = receive, .owner = server};
+    server->secrets = allocate(config->client_count, sizeof *server->secrets);
+    server->answers = (struct expiring){.limit = ANSWER_LIMIT, .lifetime = ANSWER_LIFETIME_MS};
+    server->exchanges = (struct expiring){.limit = config->max_exchanges,
+                                          .lifetime = UINT64_C(1000) * config->exchange_timeout};
+    eap_server_open(&server->eap, &services->config->eap, SPAN_OF(services->master->sealing.b));
+    for (size_t i = 0; i < config->client_count; i++)
+        if (!load_secret(&server->secrets[i], services->config, &config->clients[i], error))
+            return false;
+    for (size_t i = 0; i < config->listen.count; i++) {
+        struct endpoint endpoint = config->listen.items[i];
+        const int fd = socket_listen(&endpoint, TRANSPORT_UDP, error);
+        if (fd < 0)
+            return false;
+        datagrams_add(&server->sockets, services->loop, fd);
+        log_event(LOG_INFO, "radius: listening on %s port %u over UDP", endpoint.host,
+                  endpoint.port);
+    }
+    return true;
+}
+
+static void tick(void *self)
+{
+    struct radius_server *server = self;
+    expiring_drop_old(&server->answers, now_ms(server));
+    expiring_drop_old(&server->exchanges, now_ms(server));
+}
+
+static bool stop(void *self)
+{
+    datagrams_stop_reading(&((struct radius_server *)self)->sockets);
+    return true;
+}
+
+static void close_server(void *self)
+{
+    struct radius_server *server = self;
+    for (enum drop reason = 0; reason < DROP_COUNT; reason++)
+        if (server->drops[reason] > 0)
+            log_event(LOG_INFO, "radius: packets dropped in all: %" PRIu64 ", where %s",
+                      server->drops[reason], drop_reasons[reason]);
+    for (size_t i = 0; i < server->services.config->radius.client_count; i++)
+        buffer_free(&server->secrets[i]);
+    free(server->secrets);
+    datagrams_close(&server->sockets);
+    limiter_free(&server->limiter);
+    expiring_clear(&server->answers);
+    expiring_clear(&server->exchanges);
+    eap_server_close(&server->eap);
+}
+
+const struct interface radius_interface = {
+    .name = "radius",
+    .endpoints_at = offsetof(struct config, radius.listen),
+    .default_port = RADIUS_PORT,
+    .size = sizeof(struct radius_server),
+    .start = start,
+    .tick = tick,
+    .stop = stop,
+    .close = close_server,
+};
