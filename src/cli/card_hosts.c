@@ -16,7 +16,7 @@ static enum status serve(struct invocation *call)
     if (address || !options.supplicant)
         options.reader = &reader;
     options.switch_on_read = options.supplicant || option_value(call, "switch-on-read");
-    return status_of(card_host_run(&options, &call->error));
+    return status_of(card_host_run(options, &call->error));
 }
 
 const struct command card_serve_command = {

@@ -43,6 +43,25 @@ class Capture:
         threading.Thread(target=accept, daemon=True).start()
         return listener.getsockname()[1]
 
+    def relay_udp(self, test, port, shown_as):
+        """For one client at a time, which waits for each answer."""
+        relay = socket.socket(type=socket.SOCK_DGRAM)
+        relay.bind(("127.0.0.1", 0))
+        test.addCleanup(relay.close)
+
+        def pump():
+            client = None
+            while True:
+                data, sender = relay.recvfrom(4096)
+                answering = sender[1] == port
+                client = client if answering else sender
+                ports = (shown_as, client[1]) if answering else (client[1], shown_as)
+                self.add(17, *ports, struct.pack(">HH", 8 + len(data), 0) + data)
+                relay.sendto(data, client if answering else ("127.0.0.1", port))
+
+        threading.Thread(target=pump, daemon=True).start()
+        return relay.getsockname()[1]
+
     def pcap(self):
         raw_ip = 101
         return struct.pack("<IHHQII", 0xA1B2C3D4, 2, 4, 0, 65535, raw_ip) + b"".join(

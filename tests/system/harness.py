@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 FORMATS = ROOT / "tests/data/formats"
 PEERS = ROOT / "tests/peers"
 AKALIAS = os.environ.get("AKALIAS", str(ROOT / "build/akalias"))
+os.environ["PATH"] += ":/usr/sbin:/sbin"
 
 IMSI = "001010000000001"
 K = "465b5ce8b199b49faa5f0a2ee238a6bc"
@@ -20,11 +21,11 @@ OP = "cdc202d5123e20f62b6d676ac72cb318"
 OPC = "cd63cb71954a9f4e48a5994e37a02baf"
 
 
-def wait_for(condition, seconds=20):
+def wait_for(condition, seconds=20, explain=None):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         if time.monotonic() > deadline:
-            raise TimeoutError("the condition never held")
+            raise TimeoutError(explain.read_text(errors="replace")[-5000:] if explain else "it never held")
         time.sleep(0.01)
     return result
 
@@ -38,7 +39,7 @@ def need(available, what):
 
 def need_program(*names):
     for name in names:
-        need(shutil.which(name, path=os.environ["PATH"] + ":/usr/sbin:/sbin"), name)
+        need(shutil.which(name), name)
 
 
 class Server:
@@ -128,6 +129,30 @@ class Site:
 
     def serve(self, *arguments, **options):
         return Server(self, *arguments, **options)
+
+    def start(self, *command):
+        """Somebody else's daemon. Returns the path of its log."""
+        log = self.scratch / f"{command[0]}-{time.monotonic_ns()}.log"
+        with open(log, "wb") as output:
+            process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.STDOUT)
+        self.test.addCleanup(process.wait)
+        self.test.addCleanup(process.terminate)
+        return log
+
+    def serve_card(self, card, *options):
+        process = subprocess.Popen([AKALIAS, "card", "serve", card, *map(str, options)],
+                                   stderr=subprocess.PIPE, text=True)
+
+        def stop():
+            process.terminate()
+            log = process.communicate()[1]
+            assert process.returncode == 0, log
+
+        self.test.addCleanup(stop)
+        assert "info" in process.stderr.readline()
+
+    def secret(self):
+        return (self.directory / "radius.secret").read_text().strip()
 
     def attach(self, card, server, *options):
         return self.json("attach", card, "--via", server.url, *options)

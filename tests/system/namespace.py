@@ -5,7 +5,7 @@ import sys
 
 from harness import need
 
-SET_UP = "PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && mount -t tmpfs none /run && exec \"$@\""
+SET_UP = "ip link set lo up && mount -t tmpfs none /run && exec \"$@\""
 
 
 def isolated(test_method):
@@ -20,11 +20,3 @@ def isolated(test_method):
         need("skipped=" not in done.stderr, "a peer")
 
     return run
-
-
-def start(test, *command, log):
-    with open(log, "wb") as output:
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.STDOUT)
-    test.addCleanup(process.wait)
-    test.addCleanup(process.kill)
-    return process

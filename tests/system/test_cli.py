@@ -9,7 +9,7 @@ from harness import AKALIAS, IMSI, K, OPC, ROOT, Site, SiteTest
 class Conventions(SiteTest):
     def test_every_command_has_help_that_fits_a_terminal(self):
         commands = re.findall(r"^  ([a-z][a-z -]+?)  +[A-Z]", self.site.run("--help"), re.M)
-        self.assertGreaterEqual(len(commands), 18)
+        self.assertGreaterEqual(len(commands), 20)
         for command in commands:
             text = self.site.run(*command.split(), "--help")
             self.assertTrue(text.startswith(f"Usage: akalias {command} "))
@@ -79,6 +79,8 @@ class Configuration(SiteTest):
                 ("line 2: uplink must be a rate", "profiles:\n  a: {ambr: {uplink: 100}}"),
                 ("line 2: .*an APN", "profiles:\n  a: {apns: ['a..b']}"),
                 ("line 1: nested more than", "a: " + "[" * 200_000), ("line 1: format", "format: 2"),
+                ("line 3: .*not both", "radius:\n  clients:\n    - {address: '::1', secret: a, secret_file: b}"),
+                ("line 1: .*both be off", "eap: {aka: no, aka_prime: no}"),
                 ("line 1: ", "profiles: &a {x: *a}")]:
             with self.subTest(text[:40]):
                 self.site.configure(text)

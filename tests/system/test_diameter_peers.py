@@ -4,7 +4,7 @@ import subprocess
 from capture import Capture
 from harness import IMSI, PEERS, SiteTest, need_program, wait_for
 from mme import AIR, CLR, Mme, avp
-from namespace import isolated, start
+from namespace import isolated
 from usim import Usim
 
 RICH_PROFILE = """
@@ -73,8 +73,7 @@ class Peers(SiteTest):
                        " -out cert.pem -subj /CN=relay.relays", shell=True, check=True, cwd=scratch,
                        capture_output=True)
         self.site.write("acl.conf", "ALLOW_IPSEC *.test\n")
-        start(self, "freeDiameterd", "-c", self.site.write("relay.conf", RELAY.format(scratch, server.port)),
-              log=scratch / "relay.log")
+        self.site.start("freeDiameterd", "-c", self.site.write("relay.conf", RELAY.format(scratch, server.port)))
         wait_for(lambda: "relay.relays at 127.0.0.1 is connected" in server.log())
         old, new = Mme(self, 3870, "old.test"), Mme(self, 3870, "new.test")
         wait_for(lambda: old.air(IMSI).result == 2001)

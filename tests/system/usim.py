@@ -15,6 +15,13 @@ def aes(key, block):
     return out.raw
 
 
+def aes_decrypt(key, block):
+    schedule, out = ctypes.create_string_buffer(512), ctypes.create_string_buffer(16)
+    _crypto.AES_set_decrypt_key(key, 128, schedule)
+    _crypto.AES_decrypt(block, out, schedule)
+    return out.raw
+
+
 def xor(a, b):
     return bytes(x ^ y for x, y in zip(a, b))
 

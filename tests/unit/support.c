@@ -142,3 +142,12 @@ void snapshot(struct buffer *out, struct state *state)
     for (uint64_t id = page_next_dirty(state, 0); id != PAGE_NONE; id = page_next_dirty(state, id))
         page_take(state, id, out);
 }
+
+void flip_some_bytes(const struct buffer *message, struct rng *rng)
+{
+    for (uint64_t flips = 1 + rng_below(rng, 3); flips > 0; flips--) {
+        uint8_t *byte = &message->data[rng_below(rng, message->size)];
+        *byte =
+            (uint8_t)(rng_below(rng, 2) ? rng_below(rng, 256) : *byte ^ 1U << rng_below(rng, 8));
+    }
+}

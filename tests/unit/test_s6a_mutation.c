@@ -10,11 +10,7 @@ enum { MUTATIONS = 100000 };
 
 static void damage(struct buffer *message, struct rng *rng)
 {
-    for (uint64_t flips = 1 + rng_below(rng, 3); flips > 0; flips--) {
-        uint8_t *byte = &message->data[rng_below(rng, message->size)];
-        *byte =
-            (uint8_t)(rng_below(rng, 2) ? rng_below(rng, 256) : *byte ^ 1U << rng_below(rng, 8));
-    }
+    flip_some_bytes(message, rng);
     if (rng_below(rng, 8) == 0) {
         message->size = DIAMETER_HEADER_SIZE + 4 * rng_below(rng, (message->size - 20) / 4);
         diameter_end(message, 0);

@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "aka/aka.h"
+#include "aka/eap_keys.h"
 #include "aka/kdf.h"
 #include "aka/milenage.h"
 #include "aka/tuak.h"
@@ -193,6 +194,36 @@ TEST(kasme_matches_other_implementations)
     check_each("kdf", "cases", "kasme", check_kasme, 3);
 }
 
+static void check_eap_keys(const json_t *test)
+{
+    const struct span network = span_of_text(text_at(test, "network_name"));
+    struct vector vector = {0};
+    struct response bound;
+    struct eap_keys keys;
+    if (json_object_get(test, "k")) {
+        vector = vector_of(test);
+    } else {
+        hex_at(vector.expected.ck.b, 16, test, "ck");
+        hex_at(vector.expected.ik.b, 16, test, "ik");
+        hex_at(vector.challenge.autn.b, 16, test, "autn");
+    }
+    kdf_ck_ik_prime(&bound, &vector.expected, &vector.challenge.autn, network);
+    assert_hex_at(bound.ck.b, 16, test, "ck_prime");
+    assert_hex_at(bound.ik.b, 16, test, "ik_prime");
+    eap_derive_keys(&keys, EAP_AKA_PRIME, span_of_text(text_at(test, "identity")), &vector.expected,
+                    &vector.challenge.autn, network);
+    assert_hex_at(keys.lasting.encr.b, 16, test, "k_encr");
+    assert_hex_at(keys.lasting.aut.b, 32, test, "k_aut");
+    assert_hex_at(keys.lasting.re.b, 32, test, "k_re");
+    assert_hex_at(keys.msk.b, 64, test, "msk");
+    assert_hex_at(keys.emsk.b, 64, test, "emsk");
+}
+
+TEST(eap_aka_prime_gives_the_cases_of_rfc_9048)
+{
+    check_each("eap-aka-prime", "cases", "msk", check_eap_keys, 4);
+}
+
 TEST(a_plmn_keeps_the_length_of_its_mnc)
 {
     static const char *const cases[][2] = {
@@ -237,6 +268,7 @@ int main(void)
         cmocka_unit_test(autn_is_made_and_opened),
         cmocka_unit_test(auts_is_made_and_opened),
         cmocka_unit_test(kasme_matches_other_implementations),
+        cmocka_unit_test(eap_aka_prime_gives_the_cases_of_rfc_9048),
         cmocka_unit_test(a_plmn_keeps_the_length_of_its_mnc),
         cmocka_unit_test(cmac_gives_the_examples_of_rfc_4493),
     };

@@ -14,6 +14,6 @@ struct card_host_options {
 };
 
 /* Waits for each peer, and again when it goes away. It runs until SIGTERM or SIGINT. */
-bool card_host_run(const struct card_host_options *options, struct error *error);
+bool card_host_run(struct card_host_options options, struct error *error);
 
 #endif

@@ -187,13 +187,10 @@ bool supplicant_connect(struct supplicant_link *link, const struct card_host_opt
     if (link->fd >= 0)
         link->commands = socket_connect_to_path(options->supplicant, TIMEOUT_MS, error);
     if (link->commands < 0 || !ask(link->fd, span_of_text("ATTACH"), &reply, error) ||
-        !ask(link->commands, span_of_text("STATUS"), &reply, error))
+        !ask(link->commands, span_of_text("LIST_NETWORKS"), &reply, error))
         return false;
-    /* It asks only once, so what it asked before we came would stay unanswered. */
-    if (strstr(reply.text, "\nwpa_state=ASSOCIATED\n"))
-        return ask(link->commands, span_of_text("REASSOCIATE"), &reply, error);
-    return strstr(reply.text, "\nbssid=") || after(reply.text, "bssid=") ||
-           make_it_forget(link, options, error);
+    /* STATUS would say more, but crashes eapol_test. */
+    return strstr(reply.text, "\t[CURRENT]") || make_it_forget(link, options, error);
 }
 
 bool supplicant_is_there(const struct supplicant_link *link, struct error *error)
