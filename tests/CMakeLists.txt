@@ -41,7 +41,7 @@ add_mutant(token_ends_alias "context->tallies.moves++"
 # The card core must link with nothing but its hooks.
 file(GLOB CARD_HALVES ${PROJECT_SOURCE_DIR}/src/scheme/*/card.c
      ${PROJECT_SOURCE_DIR}/src/scheme/*/wire.c ${PROJECT_SOURCE_DIR}/src/card/*.c)
-set(CARD_CORE base/secret base/imsi base/cmac aka/milenage aka/tuak aka/aka aka/sqn)
+set(CARD_CORE base/secret base/imsi base/cmac aka/labelled aka/milenage aka/tuak aka/aka aka/sqn)
 list(TRANSFORM CARD_CORE REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0.c")
 add_test(NAME freestanding
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/freestanding ${CMAKE_C_COMPILER}

@@ -51,7 +51,7 @@ struct akalias_storage {
 
 /* All of the card's RAM but its stack. It must not move once it is started. */
 struct akalias_card {
-    uint64_t opaque[104 + 2 * sizeof(void *)];
+    uint64_t opaque[106 + 2 * sizeof(void *)];
 };
 
 /* The answer to reset: T=0. */

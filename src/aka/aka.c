@@ -1,14 +1,17 @@
 #include "aka/aka.h"
 
+#include "aka/labelled.h"
 #include "aka/milenage.h"
 #include "aka/tuak.h"
 #include "base/secret.h"
 
-/* A constant in a small build, so that nothing there refers to TUAK. */
+/* Constants in a small build, so that nothing there refers to a hash. */
 #ifdef AKALIAS_CARD_SMALL
 #define uses_tuak(keys) false
+#define uses_labels(keys) false
 #else
 #define uses_tuak(keys) ((keys)->algorithm == ALGORITHM_TUAK)
+#define uses_labels(keys) ((keys)->algorithm == ALGORITHM_LABELLED)
 #endif
 
 static void f1(struct mac *mac, enum mac_kind kind, const struct credentials *keys,
@@ -16,6 +19,8 @@ static void f1(struct mac *mac, enum mac_kind kind, const struct credentials *ke
 {
     if (uses_tuak(keys))
         tuak_f1(mac->b, sizeof mac->b, kind, keys, rand, sqn, amf);
+    else if (uses_labels(keys))
+        labelled_f1(mac, kind, &keys->k, rand, sqn, amf);
     else
         milenage_f1(mac, kind, keys, rand, sqn, amf);
 }
@@ -23,6 +28,10 @@ static void f1(struct mac *mac, enum mac_kind kind, const struct credentials *ke
 static void f2345(struct response *response, struct key_ak *ak, const struct credentials *keys,
                   const struct rand *rand)
 {
+    if (uses_labels(keys)) {
+        labelled_f2345(response, ak, &keys->k, rand);
+        return;
+    }
     if (!uses_tuak(keys)) {
         milenage_f2345(response, ak, keys, rand);
         return;
@@ -43,6 +52,9 @@ static uint64_t f5_star(const struct credentials *keys, const struct rand *rand)
     struct key_ak ak;
     if (uses_tuak(keys))
         tuak_f5_star(&ak, keys, rand);
+    else if (uses_labels(keys))
+        labelled_f(ak.b, sizeof ak.b, LABEL_F5_STAR, (struct span){keys->k.b, keys->k.size},
+                   SPAN_OF(rand->b));
     else
         milenage_f5_star(&ak, keys, rand);
     return load_be(ak.b, sizeof ak.b);

@@ -6,8 +6,8 @@
 
 enum { SQN_SIZE = 6, MAC_SIZE = 8, RES_MIN_SIZE = 4, RES_USUAL_SIZE = 8, RES_MAX_SIZE = 16 };
 
-/* The numbers are stored. */
-enum algorithm { ALGORITHM_MILENAGE = 0, ALGORITHM_TUAK = 1 };
+/* The numbers are stored, but for the last: only `hmsi` uses that, for keys that it derives. */
+enum algorithm { ALGORITHM_MILENAGE = 0, ALGORITHM_TUAK = 1, ALGORITHM_LABELLED = 2 };
 
 /* 16 bytes; with TUAK, 16 or 32. */
 struct key_k {

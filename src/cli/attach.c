@@ -41,7 +41,7 @@ static void print_as_json(const struct run *run, uint64_t number, const struct a
                               json_text(reply_hex(round).text)));
     json_t *object =
         json_pack("{sI ss sb so so so so so}", "attach", (json_int_t)number, "identity",
-                  imsi_format(attempt->identity).text, "attached", attempt->attached, "reason",
+                  attempt->identity.text, "attached", attempt->attached, "reason",
                   json_text(attempt->attached ? "" : attempt->reason.text), "rounds", rounds,
                   "msisdn", json_text(imsi_format(attempt->msisdn).text), "apn",
                   json_text(attempt->apn), "user_name", json_text(attempt->user_name));
@@ -65,7 +65,7 @@ static void print_rounds(const struct attempt *attempt)
 
 static void print_as_text(const struct run *run, uint64_t number, const struct attempt *attempt)
 {
-    const struct imsi_text identity = imsi_format(attempt->identity);
+    const struct identity_text identity = attempt->identity;
     char answers[16] = "-";
     if (run->attempts == 0)
         printf("#   an eavesdropper sees      result    the %s learns\n",
@@ -91,8 +91,8 @@ static bool attach_once(struct run *run, uint64_t number)
     struct card *card = &run->file.card;
     struct error *error = &run->call->error;
     for (unsigned tries = 1;; tries++) {
-        const bool was_reset = card_reset(card);
-        struct attempt attempt = {.identity = card->state.active};
+        struct attempt attempt = {0};
+        const bool was_reset = card_file_identify(&run->file, &attempt.identity);
         if (was_reset && !run->network->attach(run->connection, card, &attempt, error))
             return false;
         if (run->file.save_error.text[0])
@@ -154,7 +154,8 @@ static enum status attach(struct invocation *call)
         !option_plmn(call, &options.plmn) || !read_method(call, &options.method))
         return STATUS_USAGE;
     bool ok = card_file_open(&run.file, call->arguments[0], &call->error) &&
-              (!run.network->needs_secret || read_secret(call, &secret));
+              (run.network->is_wifi ? read_secret(call, &secret)
+                                    : card_file_fits_a_reader(&run.file, &call->error));
     options.secret = buffer_span(&secret);
     options.home = run.file.plmn;
     if (!option_value(call, "plmn"))

@@ -108,9 +108,9 @@ static enum status identity(struct invocation *call)
 {
     struct card_file file;
     bool ok = card_file_open(&file, call->arguments[0], &call->error);
-    if (ok && !card_reset(&file.card))
+    struct identity_text active = {{0}};
+    if (ok && !card_file_identify(&file, &active))
         ok = FAIL(&call->error, "%s", file.save_error.text);
-    const struct imsi_text active = imsi_format(file.card.state.active);
     if (ok && call->json)
         print_json(json_pack("{ss}", "identity", active.text));
     else if (ok)

@@ -71,7 +71,8 @@ static enum status image(struct invocation *call)
     }
     bool ok = card_file_open(&file, call->arguments[0], &call->error);
     file.memory.switch_on_read = option_value(call, "switch-on-read") != NULL;
-    ok = ok && bank_save(&storage, 0, &file.card.state, &file.memory) &&
+    ok = ok && card_file_fits_a_reader(&file, &call->error) &&
+         bank_save(&storage, 0, &file.card.state, &file.memory) &&
          file_write(path, buffer_span(&bytes), DRAFT_KEEP_EXISTING, &call->error);
     if (ok && call->json)
         print_json(json_pack("{so}", "file", json_text(path)));

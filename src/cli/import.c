@@ -95,7 +95,9 @@ const struct command import_command = {
         "Stock SIMs need the scheme plain; alias needs a card from `akalias card issue`.",
     .options =
         (const struct option_spec[]){
-            {.name = "scheme", .value = "NAME", .help = "plain (the default), alias or vmsi"},
+            {.name = "scheme",
+             .value = "NAME",
+             .help = "plain (the default), alias, or a published one"},
             {.name = "op", .value = "HEX", .help = "the operator's OP, for rows that have only K"},
             {.name = "profile", .value = "NAME", .help = "this profile, in place of the file's"},
             {.name = "format", .value = "NAME", .help = "do not detect the format"},

@@ -14,7 +14,7 @@
         {.name = "opc", .value = "HEX", .help = "OPc, or TOPc"},                                  \
         {.name = "op", .value = "HEX", .help = "OP or TOP, from which OPc is made"},              \
         {.name = "random-keys", .help = "make K and OPc up, for a card that you will issue"},     \
-        {.name = "scheme", .value = "NAME", .help = "plain, alias or vmsi"},                      \
+        {.name = "scheme", .value = "NAME", .help = "plain, alias, or a published one"},          \
         {.name = "algorithm", .value = "NAME", .help = "milenage or tuak"},                       \
         {.name = "amf", .value = "HEX", .help = "usually 8000"},                                  \
         {.name = "sqn", .value = "N", .help = "the last SQN used: decimal, or hex behind 0x"},    \

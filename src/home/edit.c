@@ -35,6 +35,8 @@ bool subscriber_same_keys(const struct subscriber *a, const struct subscriber *b
 static void cancel_all(struct edit *edit, const struct subscriber *subscriber, uint64_t effect)
 {
     const enum cancel_reason reason = (enum cancel_reason)(effect % ALIASES_END);
+    if (effect & ALIASES_END && scheme_of(subscriber)->forget)
+        scheme_of(subscriber)->forget(edit->home->context.state, subscriber);
     if (scheme_of(subscriber)->uses_pool)
         map_put(&edit->affected, subscriber->slot + 1, effect);
     else

@@ -27,27 +27,60 @@ const char *outcome_text(enum outcome outcome)
         [OUTCOME_BAD_AUTS] = "AUTS does not verify",
         [OUTCOME_NO_SQN] = "the sequence numbers are used up",
         [OUTCOME_UNSAFE_SCHEME] = "the subscriber's scheme is unsafe, and is not allowed here",
+        [OUTCOME_NEEDS_IDENTITY] = "the card must give a new identity",
         [OUTCOME_NOT_SERVING] = "this node does not serve the subscriber",
         [OUTCOME_TRY_LATER] = "try again later",
     };
     return texts[outcome];
 }
 
-static bool is_allowed(const struct home *home, const struct subscriber *subscriber)
+const char *home_explain(const struct home *home, enum outcome outcome)
 {
-    return !scheme_of(subscriber)->weakness || home->config->allow_unsafe_schemes;
+    return outcome == OUTCOME_UNSAFE_SCHEME ? home->refusal : outcome_text(outcome);
 }
 
-static enum outcome find_ordinary(const struct home *home, struct imsi imsi,
+static bool is_allowed(struct home *home, const struct scheme *scheme)
+{
+    if (!scheme->weakness || (home->config->allow_unsafe_schemes && scheme->challenge))
+        return true;
+    snprintf(home->refusal, sizeof home->refusal, "%s is not served here: %s", scheme->name,
+             scheme->weakness);
+    return false;
+}
+
+static enum outcome find_ordinary(struct home *home, struct imsi imsi, bool revealed,
                                   struct subscriber **found)
 {
     struct subscriber *subscriber = state_find(home->context.state, imsi);
-    if (!subscriber || scheme_of(subscriber)->uses_pool)
+    if (!subscriber || scheme_of(subscriber)->uses_pool ||
+        (scheme_of(subscriber)->reveal && !revealed))
         return OUTCOME_UNKNOWN_USER;
     *found = subscriber;
-    if (!is_allowed(home, subscriber))
+    if (!is_allowed(home, scheme_of(subscriber)))
         return OUTCOME_UNSAFE_SCHEME;
     return subscriber->barred ? OUTCOME_BARRED : OUTCOME_OK;
+}
+
+/* Revealing moves a scheme's state on, so one that is not allowed is not even asked. */
+enum outcome home_reveal(struct home *home, const char *identity, struct imsi *imsi)
+{
+    enum outcome outcome = OUTCOME_UNKNOWN_USER;
+    for (size_t id = 0; id < SCHEME_COUNT; id++) {
+        const struct scheme *scheme = scheme_get((enum scheme_id)id);
+        const size_t length = strlen(identity);
+        if (!scheme->reveal || length < scheme->identity_min || length > scheme->identity_max)
+            continue;
+        if (!is_allowed(home, scheme)) {
+            outcome = OUTCOME_UNSAFE_SCHEME;
+            continue;
+        }
+        const struct subscriber *subscriber = scheme->reveal(&home->context, identity);
+        if (subscriber) {
+            *imsi = subscriber->imsi;
+            return OUTCOME_OK;
+        }
+    }
+    return outcome;
 }
 
 /* A token says whose it is; otherwise the alias does. */
@@ -73,7 +106,7 @@ static enum outcome authenticate_in_pool(struct home *home, const struct auth_re
     struct subscriber *subscriber = find_in_pool(home, request);
     context->tallies.pool_requests++;
     state_pad(context->state); /* or a decoy would come back sooner than a real answer */
-    if (subscriber && !is_allowed(home, subscriber))
+    if (subscriber && !is_allowed(home, scheme_of(subscriber)))
         return OUTCOME_UNSAFE_SCHEME;
     if (!subscriber || subscriber->barred ||
         scheme_of(subscriber)->challenge(context, subscriber, request, answer) != CHALLENGE_MADE) {
@@ -91,14 +124,16 @@ enum outcome home_authenticate(struct home *home, const struct auth_request *req
     answer->count = 0;
     if (pool_contains(home->context.state, request->identity))
         return authenticate_in_pool(home, request, answer);
-    const enum outcome outcome = find_ordinary(home, request->identity, &subscriber);
+    const enum outcome outcome =
+        find_ordinary(home, request->identity, request->revealed, &subscriber);
     if (outcome != OUTCOME_OK)
         return outcome;
-    const enum challenge_result result =
-        scheme_of(subscriber)->challenge(&home->context, subscriber, request, answer);
-    return result == CHALLENGE_MADE       ? OUTCOME_OK
-           : result == CHALLENGE_BAD_AUTS ? OUTCOME_BAD_AUTS
-                                          : OUTCOME_NO_SQN;
+    static const enum outcome outcomes[] = {[CHALLENGE_MADE] = OUTCOME_OK,
+                                            [CHALLENGE_DECOY] = OUTCOME_UNKNOWN_USER,
+                                            [CHALLENGE_BAD_AUTS] = OUTCOME_BAD_AUTS,
+                                            [CHALLENGE_NO_SQN] = OUTCOME_NO_SQN,
+                                            [CHALLENGE_NEEDS_IDENTITY] = OUTCOME_NEEDS_IDENTITY};
+    return outcomes[scheme_of(subscriber)->challenge(&home->context, subscriber, request, answer)];
 }
 
 bool home_must_delay(const struct home *home, const struct auth_request *request)
@@ -106,17 +141,17 @@ bool home_must_delay(const struct home *home, const struct auth_request *request
     return request->has_resync && pool_contains(home->context.state, request->identity);
 }
 
-enum outcome home_identify(const struct home *home, struct imsi identity,
+enum outcome home_identify(struct home *home, struct imsi identity, bool revealed,
                            struct subscriber **subscriber)
 {
     const struct state *state = home->context.state;
     struct lease lease;
     if (!pool_contains(state, identity))
-        return find_ordinary(home, identity, subscriber);
+        return find_ordinary(home, identity, revealed, subscriber);
     pool_lease(state, identity, &lease);
     *subscriber = pool_holder(state, identity);
-    const bool served =
-        *subscriber && lease.presented && !(*subscriber)->barred && is_allowed(home, *subscriber);
+    const bool served = *subscriber && lease.presented && !(*subscriber)->barred &&
+                        is_allowed(home, scheme_of(*subscriber));
     return served ? OUTCOME_OK : OUTCOME_TRY_LATER;
 }
 

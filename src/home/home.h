@@ -24,6 +24,8 @@ struct home {
     struct config reread; /* for profiles that were added while serving */
     int64_t reread_at;
 
+    char refusal[256];
+
     uint32_t sweep_shard;
     int64_t sweep_began;
     uint32_t outbox_shard;
@@ -44,12 +46,19 @@ enum outcome {
     OUTCOME_BAD_AUTS,
     OUTCOME_NO_SQN,
     OUTCOME_UNSAFE_SCHEME,
-    OUTCOME_NOT_SERVING, /* another node serves this identity */
+    OUTCOME_NEEDS_IDENTITY, /* a pseudonym will not do any longer */
+    OUTCOME_NOT_SERVING,    /* another node serves this identity */
     OUTCOME_TRY_LATER,
 };
 
 /* A few words, for logs and for peers. */
 const char *outcome_text(enum outcome outcome);
+
+/* The same, but for an unsafe scheme it is the weakness of the last one that was refused. */
+const char *home_explain(const struct home *home, enum outcome outcome);
+
+/* The IMSI behind an identity that a scheme has concealed. Ask for it with `revealed` set. */
+enum outcome home_reveal(struct home *home, const char *identity, struct imsi *imsi);
 
 enum outcome home_authenticate(struct home *home, const struct auth_request *request,
                                struct auth_answer *answer);
@@ -58,7 +67,7 @@ enum outcome home_authenticate(struct home *home, const struct auth_request *req
 bool home_must_delay(const struct home *home, const struct auth_request *request);
 
 /* Whose identity this is, towards a serving network that has had a vector for it. */
-enum outcome home_identify(const struct home *home, struct imsi identity,
+enum outcome home_identify(struct home *home, struct imsi identity, bool revealed,
                            struct subscriber **subscriber);
 
 /* NULL if the subscriber names a profile that the configuration lacks. Holds until the next call.

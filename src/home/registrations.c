@@ -98,7 +98,7 @@ enum outcome home_register(struct home *home, const struct registration *registr
 {
     struct state *state = home->context.state;
     struct subscriber *subscriber = NULL;
-    const enum outcome outcome = home_identify(home, registration->identity, &subscriber);
+    const enum outcome outcome = home_identify(home, registration->identity, false, &subscriber);
     if (outcome != OUTCOME_OK)
         return outcome;
     *subscription = (struct subscription){.profile = home_profile(home, subscriber)};
@@ -119,12 +119,12 @@ enum outcome home_register(struct home *home, const struct registration *registr
     return OUTCOME_OK;
 }
 
-enum outcome home_check_serving(const struct home *home, const struct registration *registration)
+enum outcome home_check_serving(struct home *home, const struct registration *registration)
 {
     const struct state *state = home->context.state;
     struct subscriber *subscriber = NULL;
     struct route route;
-    if (home_identify(home, registration->identity, &subscriber) == OUTCOME_UNKNOWN_USER)
+    if (home_identify(home, registration->identity, false, &subscriber) == OUTCOME_UNKNOWN_USER)
         return OUTCOME_UNKNOWN_USER;
     const bool serving =
         registration_find(state, registration->identity, registration->domain, &route) &&

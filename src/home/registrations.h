@@ -35,7 +35,7 @@ enum outcome home_register(struct home *home, const struct registration *registr
                            uint32_t access, struct subscription *subscription);
 
 /* OUTCOME_OK only if this very node has the registration. */
-enum outcome home_check_serving(const struct home *home, const struct registration *registration);
+enum outcome home_check_serving(struct home *home, const struct registration *registration);
 
 /* The same, and the registration is gone. */
 enum outcome home_purge(struct home *home, const struct registration *registration);

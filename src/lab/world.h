@@ -55,9 +55,9 @@ struct world {
 
 struct protocol {
     const char *name;
-    const char *summary;   /* one sentence, with whose it is */
-    bool is_lab_only;      /* otherwise the store has it under this name */
-    unsigned record_bits;  /* that it uses of `records`, for one subscriber */
+    const char *summary;  /* one sentence, with whose it is */
+    bool is_lab_only;     /* otherwise the store has it under this name */
+    unsigned record_bits; /* that it uses of `records`, for one subscriber */
 
     /* May be NULL. The subscriber is in the state, and the phone has its card. */
     void (*enrol)(struct world *world, struct phone *phone, uint8_t *record);

@@ -6,6 +6,7 @@
 #include "base/address.h"
 #include "card/core.h"
 #include "config/profile.h"
+#include "scheme/scheme.h"
 
 /* Networks pass on one synchronisation failure, and give up at the second. */
 enum { MAX_ROUNDS = 2 };
@@ -19,7 +20,7 @@ struct round {
 
 /* What was seen of one attempt to attach. */
 struct attempt {
-    struct imsi identity; /* on the air, and in the serving network */
+    struct identity_text identity; /* on the air, and in the serving network */
     struct round rounds[MAX_ROUNDS];
     unsigned round_count;
     bool attached;
@@ -46,8 +47,8 @@ struct access_network {
     const char *name; /* as in NAME://HOST:PORT */
     uint16_t default_port;
     const char *serving_node;
-    bool needs_secret;
-    size_t size; /* of `self` */
+    bool is_wifi; /* it needs a secret, and carries any identity */
+    size_t size;  /* of `self` */
 
     /* Whatever this returns, disconnect follows. */
     bool (*connect)(void *self, const struct attach_options *options, struct error *error);

@@ -157,8 +157,9 @@ static void describe_site(const struct open_site *site)
         if (scheme->weakness && state->scheme_counts[id] > 0)
             log_event(LOG_WARNING, "%u subscribers on %s are %s: %s", state->scheme_counts[id],
                       scheme->name,
-                      site->config.allow_unsafe_schemes ? "served, although it is unsafe"
-                                                        : "refused without --allow-unsafe-schemes",
+                      site->config.allow_unsafe_schemes && scheme->challenge
+                          ? "served, although it is unsafe"
+                          : "refused without --allow-unsafe-schemes",
                       scheme->weakness);
     }
 }

@@ -15,7 +15,6 @@
 #include "home/edit.h"
 #include "provision/card_memory.h"
 #include "provision/json_error.h"
-#include "scheme/alias/keys.h"
 
 enum { FILE_LIMIT = 1 << 16, LOCK_PATIENCE_US = 10000000, LOCK_POLL_US = 2000 };
 
@@ -37,6 +36,10 @@ static void set_changing_state(json_t *json, const struct card_state *state)
     set_text(json, "identity", imsi_format(state->active).text);
     json_object_set_new(json, "seq", accepted);
     set_number(json, "count", state->count);
+    if (scheme_get(state->scheme)->conceal) { /* under hmsi, K moves on too */
+        set_text(json, "rand", hex_of(state->last_rand.b, sizeof state->last_rand.b).text);
+        set_text(json, "k", hex_of(state->keys.k.b, state->keys.k.size).text);
+    }
     if (imsi_equal(state->next, state->active))
         json_object_del(json, "next");
     else
@@ -148,8 +151,12 @@ static bool read_fixed_state(struct card_state *state, struct document *document
     state->scheme = (enum scheme_id)parsed.scheme;
     state->keys = parsed.keys;
     state->bucket = parsed.bucket;
+    if (ok && scheme_of(&parsed)->derive)
+        scheme_of(&parsed)->derive(&state->alias, &state->keys.k);
+    if (ok && scheme_of(&parsed)->conceal)
+        ok = hex_from_text(state->last_rand.b, sizeof state->last_rand.b,
+                           document_text(document, document->root, "rand"), "rand", error);
     if (ok && scheme_of(&parsed)->uses_buckets) {
-        alias_derive_keys(&state->alias, &state->keys.k);
         ok = (parsed.has_bucket || FAIL(error, "there is no bucket")) &&
              hex_from_text(state->k_group.b, sizeof state->k_group.b,
                            document_text(document, document->root, "k_group"), "k_group", error);
@@ -226,6 +233,24 @@ bool card_file_open(struct card_file *file, const char *path, struct error *erro
                     (parse(file, buffer_span(&text), error) || FAIL_AT(error, "%s", path));
     buffer_free(&text);
     return ok;
+}
+
+bool card_file_identify(struct card_file *file, struct identity_text *identity)
+{
+    struct card *card = &file->card;
+    struct rng rng = {0};
+    if (!card_reset(card))
+        return false;
+    *identity = scheme_identity(&card->state, file->plmn, &rng);
+    return !scheme_get(card->state.scheme)->conceal || card->save(card->owner, &card->state);
+}
+
+bool card_file_fits_a_reader(const struct card_file *file, struct error *error)
+{
+    const struct scheme *scheme = scheme_get(file->card.state.scheme);
+    return (scheme->challenge && !scheme->conceal) ||
+           FAIL(error, "the identity of a %s card does not fit in an IMSI, so it works only %s",
+                scheme->name, scheme->challenge ? "with EAP" : "in the lab");
 }
 
 void card_file_close(struct card_file *file)

@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "card/core.h"
 #include "card/memory.h"
+#include "scheme/scheme.h"
 
 enum { CARD_FORMAT = 1 };
 
@@ -30,5 +31,11 @@ void card_file_format(struct buffer *out, const struct card_state *state,
 /* Waits a while for another user of the card. Whatever it returns, card_file_close follows. */
 bool card_file_open(struct card_file *file, const char *path, struct error *error);
 void card_file_close(struct card_file *file);
+
+/* Resets the card, and asks who it is. False if it could not be saved. */
+bool card_file_identify(struct card_file *file, struct identity_text *identity);
+
+/* Also whether it fits S6a. */
+bool card_file_fits_a_reader(const struct card_file *file, struct error *error);
 
 #endif

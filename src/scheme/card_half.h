@@ -42,7 +42,8 @@ struct card_state {
     struct imsi next;   /* what it will say after a reset */
     bool wants_refresh;
     struct seq_array accepted;
-    uint64_t count; /* alias: the count of the last token. vmsi: SQN_UE. */
+    uint64_t count;        /* alias: the count of the last token. vmsi: SQN_UE. dmsi: CNT_UE. */
+    struct rand last_rand; /* dmsi: ERAND. hmsi: SRAND. */
 };
 
 enum card_verdict { CARD_ACCEPTED, CARD_SYNC_FAILURE, CARD_MAC_FAILURE, CARD_STORAGE_FAILURE };

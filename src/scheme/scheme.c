@@ -1,5 +1,6 @@
 #include "scheme/scheme.h"
 
+#include <stdio.h>
 #include <strings.h>
 
 #include "aka/aka.h"
@@ -30,12 +31,21 @@ bool scheme_find(enum scheme_id *id, const char *name)
 
 const char *scheme_names(void)
 {
-    static const char names[] =
-#define SCHEME(number, constant, name) ", " #name
-#include "scheme/schemes.def"
-#undef SCHEME
-        ;
-    return names + 2;
+    static _Thread_local char names[SCHEME_COUNT * 16];
+    size_t used = 0;
+    for (size_t i = 0; i < SCHEME_COUNT && used < sizeof names; i++)
+        used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "",
+                                 schemes[i]->name);
+    return names;
+}
+
+struct identity_text scheme_identity(struct card_state *card, struct plmn home, struct rng *rng)
+{
+    struct identity_text identity = {{0}};
+    if (schemes[card->scheme]->conceal)
+        return schemes[card->scheme]->conceal(card, home, rng);
+    memcpy(identity.text, imsi_format(card->active).text, IMSI_MAX_DIGITS);
+    return identity;
 }
 
 struct credentials pseudonym_credentials(const struct subscriber *subscriber)

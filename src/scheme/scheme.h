@@ -6,7 +6,7 @@
 #include "scheme/card_half.h"
 #include "state/state.h"
 
-enum { MAX_VECTORS = 32 };
+enum { MAX_VECTORS = 32, SCHEME_LIST_MAX = 32 };
 
 /* Times are in seconds. */
 struct pool_policy {
@@ -14,6 +14,9 @@ struct pool_policy {
     uint32_t quarantine;
     uint32_t draws_per_day;
     uint32_t bucket_size;
+    uint32_t dmsi_rics;     /* m, up to SCHEME_LIST_MAX */
+    uint32_t hmsi_vectors;  /* N, the same */
+    uint32_t vmsi_key_bits; /* 0 but in the lab, which shortens the key to search it */
 };
 
 struct tallies {
@@ -37,6 +40,7 @@ struct auth_request {
     unsigned count; /* 1 to MAX_VECTORS */
     unsigned ind;
     bool separation; /* the AMF bit: set for EPS, 5G and EAP-AKA' */
+    bool revealed;   /* the identity is an IMSI that we have worked out, not one that was sent */
     bool has_resync;
     struct resync resync;
 };
@@ -46,7 +50,18 @@ struct auth_answer {
     unsigned count;
 };
 
-enum challenge_result { CHALLENGE_MADE, CHALLENGE_DECOY, CHALLENGE_BAD_AUTS, CHALLENGE_NO_SQN };
+enum challenge_result {
+    CHALLENGE_MADE,
+    CHALLENGE_DECOY,
+    CHALLENGE_BAD_AUTS,
+    CHALLENGE_NO_SQN,
+    CHALLENGE_NEEDS_IDENTITY
+};
+
+/* What a card says that it is: digits, or something longer that only EAP can carry. */
+struct identity_text {
+    char text[48];
+};
 
 struct scheme {
     const char *name;
@@ -58,6 +73,7 @@ struct scheme {
     /* If set, the highest SQN that the operator may give an issued card. */
     uint64_t max_sqn;
 
+    /* NULL if no interface can carry the scheme. */
     enum challenge_result (*challenge)(struct scheme_context *context,
                                        struct subscriber *subscriber,
                                        const struct auth_request *request,
@@ -75,6 +91,19 @@ struct scheme {
 
     /* The subscriber comes from a backup; its card may have seen `steps` more challenges. */
     void (*restored)(struct scheme_context *context, struct subscriber *subscriber, uint64_t steps);
+
+    /* The keys that its cards are given beside K. */
+    void (*derive)(struct alias_keys *keys, const struct key_k *k);
+
+    /* Both or neither: an identity that is not in the shape of an IMSI. Each may change its state.
+     */
+    struct identity_text (*conceal)(struct card_state *card, struct plmn home, struct rng *rng);
+    struct subscriber *(*reveal)(struct scheme_context *context, const char *identity);
+    size_t identity_min; /* its length */
+    size_t identity_max;
+
+    /* Drops what it keeps in words.h. */
+    void (*forget)(struct state *state, const struct subscriber *subscriber);
 };
 
 #define SCHEME(number, constant, name) extern const struct scheme name##_home;
@@ -91,6 +120,9 @@ static inline const struct scheme *scheme_of(const struct subscriber *subscriber
 {
     return scheme_get((enum scheme_id)subscriber->scheme);
 }
+
+/* If the scheme conceals, the card must be saved before this leaves it. */
+struct identity_text scheme_identity(struct card_state *card, struct plmn home, struct rng *rng);
 
 /* A random vector in the shape of a pseudonym's real one. */
 void scheme_make_decoy(struct rng *rng, const struct auth_request *request, struct vector *vector);

@@ -11,7 +11,14 @@
 enum { SLOTS_PER_PAGE = 512, TEXTS_PER_PAGE = 64, SLOT_LIMIT = 1 << 28 };
 
 /* The numbers of these three are stored. */
-enum table { TABLE_ALIASES, TABLE_REGISTRATIONS, TABLE_CANCELLATIONS, TABLE_COUNT };
+enum table {
+    TABLE_ALIASES,
+    TABLE_REGISTRATIONS,
+    TABLE_CANCELLATIONS,
+    TABLE_SCHEME_WORDS,
+    TABLE_SCHEME_INDEX,
+    TABLE_COUNT
+};
 enum text_kind { TEXT_PROFILE, TEXT_NODE, TEXT_SUCI_KEY, TEXT_KIND_COUNT };
 enum page_kind {
     PAGE_SITE = 0,

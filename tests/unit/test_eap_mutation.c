@@ -58,11 +58,12 @@ static void run_exchange(struct scene *scene, enum eap_method method)
 {
     struct rng *rng = &scene->network->rng;
     card_reset(&scene->card);
-    struct eap_peer peer = {.method = method,
-                            .identity = eap_identity_permanent(method, scene->card.state.active,
-                                                               scene->network->config.plmn),
-                            .ask_card = ask_card,
-                            .context = &scene->card};
+    struct eap_peer peer = {
+        .method = method,
+        .identity = eap_identity_permanent(method, imsi_format(scene->card.state.active).text,
+                                           scene->network->config.plmn),
+        .ask_card = ask_card,
+        .context = &scene->card};
     struct access_request request = {.client = scene->network->config.radius.clients,
                                      .secret = {span_of_text("secret")}};
     struct buffer eap = {0};

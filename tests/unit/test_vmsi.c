@@ -18,7 +18,8 @@ TEST(rand_carries_the_largest_values)
                                        SQN_MAX};
     const struct sqn key = {0x123456789abc};
     struct rand rand;
-    vmsi_encode(&rand, key, secret, (UINT64_C(1) << VMSI_FILLER_BITS) - 1);
+    memset(&rand, 0xff, sizeof rand);
+    vmsi_encode(&rand, key, secret);
     assert_int_equal(vmsi_decode(&rand, key).v_new, secret.v_new);
     assert_int_equal(vmsi_decode(&rand, key).sqn_he, secret.sqn_he);
     assert_int_not_equal(vmsi_decode(&rand, (struct sqn){key.value + 1}).sqn_he, secret.sqn_he);

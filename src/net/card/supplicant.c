@@ -76,10 +76,12 @@ static bool make_it_forget(const struct supplicant_link *link,
     struct card_file file;
     struct message list;
     struct message reply;
-    /* An ordinary SIM has no better identity to show than the server's pseudonym. */
-    const bool rotates = open_card(&file, options) && scheme_get(file.card.state.scheme)->uses_pool;
+    const bool opened = open_card(&file, options);
+    const struct scheme *scheme = scheme_get(file.card.state.scheme);
+    /* Other cards have no better identity to show than the server's pseudonym. */
+    const bool drops_pseudonym = scheme->uses_pool;
     close_card(&file);
-    if (!rotates)
+    if (!opened || (!drops_pseudonym && !scheme->conceal))
         return true;
     bool ok = ask(link->commands, span_of_text("LIST_NETWORKS"), &list, error);
     for (const char *line = strchr(list.text, '\n'); ok && line && line[1];
@@ -88,9 +90,10 @@ static bool make_it_forget(const struct supplicant_link *link,
         if (method_of(link, network))
             ok = ask_for(link->commands, format_text("SET_NETWORK %lu identity NULL", network),
                          &reply, error) &&
-                 ask_for(link->commands,
-                         format_text("SET_NETWORK %lu anonymous_identity NULL", network), &reply,
-                         error);
+                 (!drops_pseudonym ||
+                  ask_for(link->commands,
+                          format_text("SET_NETWORK %lu anonymous_identity NULL", network), &reply,
+                          error));
     }
     return ok;
 }
@@ -104,8 +107,9 @@ static bool give_identity(const struct supplicant_link *link,
     struct message reply;
     if (!method) /* another network's user name is none of our business */
         return true;
-    const bool ready = open_card(&file, options) && card_reset(&file.card);
-    const struct nai_text nai = eap_identity_permanent(method, file.card.state.active, file.plmn);
+    struct identity_text shown = {{0}};
+    const bool ready = open_card(&file, options) && card_file_identify(&file, &shown);
+    const struct nai_text nai = eap_identity_permanent(method, shown.text, file.plmn);
     close_card(&file);
     return !ready ||
            ask_for(link->commands, format_text("CTRL-RSP-IDENTITY-%lu:%s", network, nai.text),

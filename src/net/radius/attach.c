@@ -101,7 +101,7 @@ static bool attach(void *self, struct card *card, struct attempt *attempt, struc
     const struct attach_options *options = point->options;
     struct eap_peer peer = {
         .method = options->method,
-        .identity = eap_identity_permanent(options->method, attempt->identity, options->home),
+        .identity = eap_identity_permanent(options->method, attempt->identity.text, options->home),
         .ask_card = ask_card,
         .context = point};
     struct eap_packet request = {.code = EAP_REQUEST, .type = EAP_TYPE_IDENTITY};

@@ -124,8 +124,9 @@ static void settle_exchange(struct radius_server *server, const struct radius_jo
         expiring_remove(&server->exchanges, key);
     if (job->verdict == EAP_REJECT)
         log_event(LOG_INFO, "radius: %s asked about %s: %s", ip_format(&job->key.address).text,
-                  request->exchange.subject.packed ? imsi_format(request->exchange.subject).text
-                                                   : "no known identity",
+                  request->exchange.subject.packed && !request->exchange.revealed
+                      ? imsi_format(request->exchange.subject).text
+                      : "a concealed or unknown identity",
                   request->exchange.failure);
 }
 

@@ -52,7 +52,7 @@ static bool authenticate(struct s6a_client *client, struct card *card, struct at
     struct resync resync;
     do {
         struct diameter_message answer;
-        mme_write_authentication(&client->out, &client->mme, ++client->last_id, attempt->identity,
+        mme_write_authentication(&client->out, &client->mme, ++client->last_id, card->state.active,
                                  attempt->round_count ? &resync : NULL);
         if (!s6a_next_answer(client, &answer, error))
             return false;
@@ -78,7 +78,7 @@ static bool attach(void *self, struct card *card, struct attempt *attempt, struc
         return false;
     if (!attempt->attached)
         return true;
-    mme_write_location(&client->out, &client->mme, ++client->last_id, attempt->identity);
+    mme_write_location(&client->out, &client->mme, ++client->last_id, card->state.active);
     if (!s6a_next_answer(client, &answer, error))
         return false;
     attempt->attached = s6a_succeeded(&answer, &attempt->reason);

@@ -59,7 +59,7 @@ bool s6a_succeeded(const struct diameter_message *answer, struct error *error)
     if (result.code == DIAMETER_SUCCESS && !result.experimental)
         return true;
     error_set(error, "%s %u%s%.*s", result.experimental ? "Experimental-Result" : "Result-Code",
-              result.code, words.size ? ", " : "", (int)(words.size < 200 ? words.size : 200),
+              result.code, words.size ? ", " : "", (int)(words.size < 300 ? words.size : 300),
               words.size ? (const char *)words.data : "");
     text_make_printable(error->text);
     return false;

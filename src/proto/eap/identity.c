@@ -34,7 +34,12 @@ struct eap_identity eap_identity_read(struct span nai)
     identity.method = prefix - prefixes < IDENTITY_OTHER ? EAP_AKA : EAP_AKA_PRIME;
     if (identity.kind == IDENTITY_PERMANENT) {
         identity.imsi = imsi_parse(name + 1, strlen(name + 1));
-        identity.kind = identity.imsi.packed ? IDENTITY_PERMANENT : IDENTITY_OTHER;
+        const size_t digits = strspn(name + 1, "0123456789abcdefABCDEF");
+        if (!name[1 + digits] && digits > IMSI_MAX_DIGITS &&
+            digits < sizeof identity.concealed.text)
+            memcpy(identity.concealed.text, name + 1, digits);
+        else if (!identity.imsi.packed)
+            identity.kind = IDENTITY_OTHER;
     } else {
         identity.has_tag =
             hex_parse(identity.tag.b, sizeof identity.tag.b, name + 1) == sizeof identity.tag.b;
@@ -53,13 +58,13 @@ struct nai_text eap_identity_temporary(enum identity_kind kind, enum eap_method 
     return nai;
 }
 
-struct nai_text eap_identity_permanent(enum eap_method method, struct imsi imsi, struct plmn home)
+struct nai_text eap_identity_permanent(enum eap_method method, const char *shown, struct plmn home)
 {
     const struct imsi_text plmn = plmn_format(home);
     struct nai_text nai;
     snprintf(nai.text, sizeof nai.text, "%c%s@wlan.mnc%s%s.mcc%.3s.3gppnetwork.org",
-             prefix_of(IDENTITY_PERMANENT, method), imsi_format(imsi).text, plmn.text[5] ? "" : "0",
-             plmn.text + 3, plmn.text);
+             prefix_of(IDENTITY_PERMANENT, method), shown, plmn.text[5] ? "" : "0", plmn.text + 3,
+             plmn.text);
     return nai;
 }
 

@@ -4,6 +4,7 @@
 
 #include "base/imsi.h"
 #include "proto/eap/packet.h"
+#include "scheme/scheme.h"
 
 enum identity_kind { IDENTITY_PERMANENT, IDENTITY_PSEUDONYM, IDENTITY_REAUTH, IDENTITY_OTHER };
 
@@ -14,9 +15,10 @@ struct eap_tag {
 
 struct eap_identity {
     enum identity_kind kind;
-    enum eap_method method; /* that its first character stands for; 0 if none does */
-    struct imsi imsi;       /* if it is permanent. An alias counts as that. */
-    bool has_tag;           /* whether it has the form that we give out */
+    enum eap_method method;         /* that its first character stands for; 0 if none does */
+    struct imsi imsi;               /* if it is permanent. An alias counts as that. */
+    struct identity_text concealed; /* in its place, if it is too long for one */
+    bool has_tag;                   /* whether it has the form that we give out */
     struct eap_tag tag;
     struct span realm; /* with its '@'; empty unless it is a host name */
 };
@@ -30,7 +32,7 @@ struct nai_text {
 /* A realm that does not fit is left out. */
 struct nai_text eap_identity_temporary(enum identity_kind kind, enum eap_method method,
                                        const struct eap_tag *tag, struct span realm);
-struct nai_text eap_identity_permanent(enum eap_method method, struct imsi imsi, struct plmn home);
+struct nai_text eap_identity_permanent(enum eap_method method, const char *shown, struct plmn home);
 
 struct key_pseudonym {
     uint8_t b[16];

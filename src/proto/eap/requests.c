@@ -26,10 +26,10 @@ static uint64_t fingerprint(struct span bytes)
  * 0 unless the identity is served now. An alias must be the current one, so that nothing which was
  * given out under it works once its card has moved on.
  */
-static uint64_t card_behind(const struct home *home, struct imsi subject)
+static uint64_t card_behind(struct home *home, struct imsi subject)
 {
     struct subscriber *subscriber = NULL;
-    if (home_identify(home, subject, &subscriber) != OUTCOME_OK)
+    if (home_identify(home, subject, true, &subscriber) != OUTCOME_OK)
         return 0;
     if (scheme_of(subscriber)->uses_pool && !imsi_equal(subscriber->holds.current, subject))
         return 0;
@@ -50,10 +50,15 @@ static enum eap_verdict end(struct turn *turn, size_t start, const struct key_au
     return EAP_CONTINUE;
 }
 
+static void note_failure(struct eap_exchange *exchange, const char *why)
+{
+    if (!exchange->failure[0])
+        snprintf(exchange->failure, sizeof exchange->failure, "%s", why);
+}
+
 enum eap_verdict send_failure(struct turn *turn, const char *why)
 {
-    if (!turn->exchange->failure)
-        turn->exchange->failure = why;
+    note_failure(turn->exchange, why);
     eap_write(turn->out, EAP_FAILURE, turn->exchange->identifier, 0, (struct span){0});
     return EAP_REJECT;
 }
@@ -62,7 +67,7 @@ enum eap_verdict send_failure(struct turn *turn, const char *why)
 enum eap_verdict notify_failure(struct turn *turn, const char *why)
 {
     const size_t start = begin(turn, AKA_NOTIFICATION, STAGE_FAILURE_NOTIFIED);
-    turn->exchange->failure = why;
+    note_failure(turn->exchange, why);
     aka_put_number(turn->out, AT_NOTIFICATION, NOTIFY_GENERAL_FAILURE);
     return end(turn, start, NULL);
 }
@@ -182,6 +187,7 @@ enum eap_verdict send_challenge(struct turn *turn, const struct resync *resync)
     const struct span network_name = span_of_text(turn->access.network_name);
     struct auth_request request = {.identity = exchange->subject,
                                    .count = 1,
+                                   .revealed = exchange->revealed,
                                    .ind = turn->access.ind,
                                    .separation = exchange->method == EAP_AKA_PRIME,
                                    .has_resync = resync != NULL};
@@ -191,8 +197,10 @@ enum eap_verdict send_challenge(struct turn *turn, const struct resync *resync)
     const enum outcome outcome =
         home_authenticate(turn->home, &request, &(struct auth_answer){&vector, 0});
     turn->delayed = home_must_delay(turn->home, &request);
+    if (outcome == OUTCOME_NEEDS_IDENTITY && !resync)
+        return ask_identity(turn, IDENTITY_PERMANENT);
     if (outcome != OUTCOME_OK)
-        return notify_failure(turn, outcome_text(outcome));
+        return notify_failure(turn, home_explain(turn->home, outcome));
     exchange->card = card_behind(turn->home, exchange->subject);
     exchange->authenticated_at = turn->home->context.now;
     exchange->rand = vector.challenge.rand;
@@ -250,6 +258,7 @@ static bool resume(struct turn *turn, const struct eap_tag *tag)
                         now - kept->authenticated_at <= (int64_t)table->lifetime;
     if (usable) {
         exchange->subject = kept->subject;
+        exchange->revealed = true;
         exchange->card = kept->card;
         exchange->authenticated_at = kept->authenticated_at;
         exchange->counter = (uint16_t)(kept->counter + 1);
@@ -277,6 +286,13 @@ enum eap_verdict answer_identity(struct turn *turn)
         return identity.has_tag && resume(turn, &identity.tag)
                    ? send_reauthentication(turn)
                    : ask_identity(turn, IDENTITY_PSEUDONYM);
+    exchange->revealed = identity.has_tag || identity.concealed.text[0];
+    if (identity.concealed.text[0]) {
+        const enum outcome outcome =
+            home_reveal(turn->home, identity.concealed.text, &exchange->subject);
+        return outcome == OUTCOME_OK ? send_challenge(turn, NULL)
+                                     : notify_failure(turn, home_explain(turn->home, outcome));
+    }
     exchange->subject = identity.has_tag ? behind_pseudonym(turn, identity.tag) : identity.imsi;
     return exchange->subject.packed ? send_challenge(turn, NULL)
                                     : ask_identity(turn, IDENTITY_PERMANENT);

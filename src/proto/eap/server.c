@@ -97,7 +97,8 @@ static const char *check_protection(const struct eap_exchange *exchange,
 static enum eap_verdict conclude(struct turn *turn, const struct aka_message *message)
 {
     struct subscriber *subscriber = NULL;
-    const enum outcome outcome = home_identify(turn->home, turn->exchange->subject, &subscriber);
+    const enum outcome outcome =
+        home_identify(turn->home, turn->exchange->subject, true, &subscriber);
     if (outcome != OUTCOME_OK)
         return notify_failure(turn, outcome_text(outcome));
     const bool indicated = turn->server->config->result_indications &&
@@ -210,7 +211,7 @@ static enum eap_verdict take_turn(struct turn *turn, struct span bytes)
     case STAGE_SUCCESS_NOTIFIED: /* RFC 4187 6.2: whatever the peer has answered */
         return send_success(turn);
     case STAGE_FAILURE_NOTIFIED:
-        return send_failure(turn, NULL);
+        return send_failure(turn, "");
     default:
         return on_method_packet(turn, &packet);
     }

@@ -48,6 +48,7 @@ struct eap_exchange {
     uint8_t round[IDENTITY_ROUND_MAX];
 
     struct imsi subject;      /* the IMSI or alias that is being authenticated */
+    bool revealed;            /* it was not sent, but worked out */
     uint64_t card;            /* a fingerprint of its subscriber's keys */
     int64_t authenticated_at; /* when the card was last challenged */
     struct rand rand;
@@ -58,7 +59,7 @@ struct eap_exchange {
     bool offers_reauthentication;
     struct eap_tag next_tag;
 
-    const char *failure; /* why, in a few words */
+    char failure[256]; /* why, in a few words */
 };
 
 /* Where the peer is. */

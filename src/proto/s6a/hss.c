@@ -17,6 +17,7 @@ static struct result result_of(enum outcome outcome, const struct s6a_request *r
         [OUTCOME_BAD_AUTS] = {.code = S6A_AUTHENTICATION_DATA_UNAVAILABLE, .experimental = true},
         [OUTCOME_NO_SQN] = {.code = S6A_AUTHENTICATION_DATA_UNAVAILABLE, .experimental = true},
         [OUTCOME_UNSAFE_SCHEME] = {.code = DIAMETER_UNABLE_TO_COMPLY},
+        [OUTCOME_NEEDS_IDENTITY] = {.code = DIAMETER_UNABLE_TO_COMPLY},
         [OUTCOME_NOT_SERVING] = {.code = S6A_UNKNOWN_SERVING_NODE, .experimental = true},
         [OUTCOME_TRY_LATER] = {.code = DIAMETER_UNABLE_TO_COMPLY},
     };
@@ -28,10 +29,12 @@ static struct result result_of(enum outcome outcome, const struct s6a_request *r
     return result;
 }
 
-static size_t begin(struct buffer *out, const struct diameter_node *us,
+static size_t begin(struct buffer *out, const struct home *home, const struct diameter_node *us,
                     const struct s6a_request *request, enum outcome outcome)
 {
-    const struct result result = result_of(outcome, request);
+    struct result result = result_of(outcome, request);
+    if (result.message)
+        result.message = home_explain(home, outcome);
     return answer_begin(out, us, &request->message, &result);
 }
 
@@ -71,7 +74,7 @@ static enum outcome authenticate(struct buffer *out, struct home *home,
     auth.ind =
         peer->rule->ind == IND_BY_NODE ? node_ind(origin_number(home, request)) : peer->rule->ind;
     const enum outcome outcome = home_authenticate(home, &auth, &answer);
-    const size_t start = begin(out, peer->us, request, outcome);
+    const size_t start = begin(out, home, peer->us, request, outcome);
     if (outcome == OUTCOME_OK)
         write_vectors(out, &answer, request->visited);
     answer_end(out, &request->message, start);
@@ -102,7 +105,7 @@ static enum outcome update_location(struct buffer *out, struct home *home,
                                          span_of_text(peer->name.realm));
     const enum outcome outcome =
         home_register(home, &registration, restriction_on(request->rat), &subscription);
-    const size_t start = begin(out, peer->us, request, outcome);
+    const size_t start = begin(out, home, peer->us, request, outcome);
     if (outcome == OUTCOME_OK)
         s6a_write_subscription(out, &subscription);
     answer_end(out, &request->message, start);
@@ -126,7 +129,7 @@ static enum outcome purge_or_notify(struct buffer *out, struct home *home,
     if (outcome == OUTCOME_NOT_SERVING &&
         (served || purge || pool_contains(home->context.state, request->identity)))
         outcome = OUTCOME_OK;
-    const size_t start = begin(out, peer->us, request, outcome);
+    const size_t start = begin(out, home, peer->us, request, outcome);
     if (purge && outcome == OUTCOME_OK)
         avp_write_number(out, AVP_PUA_FLAGS, served);
     answer_end(out, &request->message, start);

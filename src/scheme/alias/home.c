@@ -195,4 +195,5 @@ const struct scheme alias_home = {
     .issue = issue,
     .recover = recover,
     .restored = restored,
+    .derive = alias_derive_keys,
 };

@@ -4,6 +4,9 @@
 
 #include "scheme/card_half.h"
 
+/* The two halves of HMAC-SHA-256(K, label). */
+void derive_key_pair(struct alias_keys *keys, const struct key_k *k, const char *label);
+
 void alias_derive_keys(struct alias_keys *keys, const struct key_k *k);
 
 #endif

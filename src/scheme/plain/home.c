@@ -1,6 +1,7 @@
 /* Ordinary AKA, for stock SIMs (TS 33.102 6.3.2 and 6.3.5). */
+#include "scheme/plain/home.h"
+
 #include "aka/aka.h"
-#include "scheme/scheme.h"
 
 static uint32_t start_of(const struct rand *rand)
 {
@@ -23,16 +24,15 @@ static bool must_adopt(const struct subscriber *subscriber, const struct resync 
     return ours - theirs >= (refused_latest ? MAX_VECTORS : SEQ_WINDOW - MAX_VECTORS);
 }
 
-static enum challenge_result challenge(struct scheme_context *context,
-                                       struct subscriber *subscriber,
-                                       const struct auth_request *request,
-                                       struct auth_answer *answer)
+enum challenge_result aka_challenge(struct scheme_context *context, struct subscriber *subscriber,
+                                    const struct auth_request *request, struct auth_answer *answer,
+                                    struct aka_variant variant)
 {
     const unsigned ind_bits = subscriber->ind_bits;
     struct sqn last = subscriber->sqn;
     if (request->has_resync) {
         struct sqn on_card;
-        if (!aka_open_auts(&on_card, &subscriber->keys, &request->resync))
+        if (!aka_open_auts(&on_card, variant.keys, &request->resync))
             return CHALLENGE_BAD_AUTS;
         if (must_adopt(subscriber, &request->resync, on_card))
             last = on_card;
@@ -46,15 +46,31 @@ static enum challenge_result challenge(struct scheme_context *context,
     for (; answer->count < request->count && seq < SQN_MAX >> ind_bits; answer->count++) {
         struct vector *vector = &answer->vectors[answer->count];
         subscriber->sqn = sqn_make(++seq, request->ind, ind_bits);
-        rng_fill(context->rng, vector->challenge.rand.b, sizeof vector->challenge.rand);
-        aka_make_vector(vector, &subscriber->keys, subscriber->sqn, amf);
+        variant.make_rand(context, subscriber, &vector->challenge.rand);
+        aka_make_vector(vector, variant.keys, subscriber->sqn, amf);
     }
     subscriber->last_challenge = start_of(&answer->vectors[0].challenge.rand);
     state_save_counters(context->state, subscriber);
     return CHALLENGE_MADE;
 }
 
-static void restored(struct scheme_context *context, struct subscriber *subscriber, uint64_t steps)
+static void draw_rand(struct scheme_context *context, struct subscriber *subscriber,
+                      struct rand *rand)
+{
+    (void)subscriber;
+    rng_fill(context->rng, rand->b, sizeof rand->b);
+}
+
+static enum challenge_result challenge(struct scheme_context *context,
+                                       struct subscriber *subscriber,
+                                       const struct auth_request *request,
+                                       struct auth_answer *answer)
+{
+    return aka_challenge(context, subscriber, request, answer,
+                         (struct aka_variant){&subscriber->keys, draw_rand});
+}
+
+void aka_restored(struct scheme_context *context, struct subscriber *subscriber, uint64_t steps)
 {
     subscriber->sqn = sqn_skip(subscriber->sqn, steps, subscriber->ind_bits);
     subscriber->last_challenge = (uint32_t)rng_below(context->rng, UINT32_MAX);
@@ -75,5 +91,5 @@ const struct scheme plain_home = {
     .name = "plain",
     .challenge = challenge,
     .issue = issue,
-    .restored = restored,
+    .restored = aka_restored,
 };

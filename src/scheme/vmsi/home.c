@@ -2,13 +2,14 @@
  * The home half of `vmsi`: algorithm 1 of Saeed et al., 2022, as published. Its V is `current`, its
  * V_NEW is `next`, and its SQN_HE is the subscriber's SQN. It has no resynchronisation.
  */
+#include "scheme/vmsi/home.h"
+
 #include "aka/aka.h"
 #include "base/secret.h"
 #include "scheme/pool.h"
-#include "scheme/vmsi/wire.h"
 
-static void issue(struct scheme_context *context, struct subscriber *subscriber,
-                  struct card_state *card)
+void vmsi_issue(struct scheme_context *context, struct subscriber *subscriber,
+                struct card_state *card)
 {
     (void)context;
     card->count = subscriber->sqn.value;
@@ -30,10 +31,9 @@ static void advance(struct scheme_context *context, struct subscriber *subscribe
     state_save_counters(context->state, subscriber);
 }
 
-static enum challenge_result challenge(struct scheme_context *context,
-                                       struct subscriber *subscriber,
-                                       const struct auth_request *request,
-                                       struct auth_answer *answer)
+enum challenge_result vmsi_challenge(const struct vmsi_codec *codec, struct scheme_context *context,
+                                     struct subscriber *subscriber,
+                                     const struct auth_request *request, struct auth_answer *answer)
 {
     if (imsi_equal(request->identity, subscriber->holds.next)) {
         if (subscriber->sqn.value == SQN_MAX)
@@ -47,20 +47,28 @@ static enum challenge_result challenge(struct scheme_context *context,
     /* Steps 9 to 16. */
     struct vector *vector = &answer->vectors[answer->count++];
     struct credentials keys = pseudonym_credentials(subscriber);
-    const struct sqn key = {rng_below(context->rng, SQN_MAX + 1)};
+    const unsigned key_bits = context->policy.vmsi_key_bits ? context->policy.vmsi_key_bits : 48;
+    const struct sqn key = {rng_below(context->rng, UINT64_C(1) << key_bits)};
     const struct vmsi_secret secret = {imsi_tail(subscriber->holds.next), subscriber->sqn.value};
-    vmsi_encode(&vector->challenge.rand, key, secret,
-                rng_below(context->rng, UINT64_C(1) << VMSI_FILLER_BITS));
+    rng_fill(context->rng, vector->challenge.rand.b, sizeof vector->challenge.rand);
+    codec->encode(&vector->challenge.rand, key, secret);
     aka_make_vector(vector, &keys, key, pseudonym_amf(request));
     wipe(&keys, sizeof keys);
     return CHALLENGE_MADE;
 }
 
+static enum challenge_result challenge(struct scheme_context *context,
+                                       struct subscriber *subscriber,
+                                       const struct auth_request *request,
+                                       struct auth_answer *answer)
+{
+    return vmsi_challenge(&vmsi_codec, context, subscriber, request, answer);
+}
+
 const struct scheme vmsi_home = {
     .name = "vmsi",
-    .weakness = "whoever presents a pseudonym before its card has received it locks that card out "
-                "for good, and the next pseudonym is hidden by only 48 bits",
+    .weakness = VMSI_LOCK_OUT ", and the next pseudonym is hidden by only 48 bits",
     .uses_pool = true,
     .challenge = challenge,
-    .issue = issue,
+    .issue = vmsi_issue,
 };

@@ -7,14 +7,23 @@
 
 #include "scheme/card_half.h"
 
-enum { VMSI_FILLER_BITS = 46 };
+enum { VMSI_NUMBER_BITS = 34, VMSI_FILLER_BITS = 46 };
 
 struct vmsi_secret {
     uint64_t v_new; /* a tail */
     uint64_t sqn_he;
 };
 
-void vmsi_encode(struct rand *rand, struct sqn key, struct vmsi_secret secret, uint64_t filler);
+/* The plaintext. The filler is what `block` had there. */
+void vmsi_pack(struct rand *block, struct vmsi_secret secret);
+struct vmsi_secret vmsi_unpack(const struct rand *block);
+
+void vmsi_encode(struct rand *rand, struct sqn key, struct vmsi_secret secret);
 struct vmsi_secret vmsi_decode(const struct rand *rand, struct sqn key);
+
+uint64_t number_of_tail(uint64_t tail);
+uint64_t tail_of_number(uint64_t number);
+
+extern const struct vmsi_codec vmsi_codec;
 
 #endif
