@@ -1,6 +1,7 @@
 #include "aka/kdf.h"
 
 #include <assert.h>
+#include <stdio.h>
 
 #include "base/crypto.h"
 #include "base/secret.h"
@@ -49,4 +50,29 @@ void kdf_ck_ik_prime(struct response *bound, const struct response *response,
     bytes_copy(bound->ck.b, both, sizeof bound->ck);
     bytes_copy(bound->ik.b, both + sizeof bound->ck, sizeof bound->ik);
     wipe(both, sizeof both);
+}
+
+struct network_name serving_network_name(struct plmn serving)
+{
+    const struct imsi_text digits = plmn_format(serving);
+    struct network_name name;
+    snprintf(name.text, sizeof name.text, "5G:mnc%s%.*s.mcc%.3s.3gppnetwork.org",
+             digits.text[5] ? "" : "0", digits.text[5] ? 3 : 2, digits.text + 3, digits.text);
+    return name;
+}
+
+void kdf_5g(struct keys_5g *keys, const struct response *response,
+            const struct challenge *challenge, struct span network_name)
+{
+    const struct span for_res[] = {
+        network_name, SPAN_OF(challenge->rand.b), {response->res.b, response->res.size}};
+    const struct span for_hash[] = {SPAN_OF(challenge->rand.b), SPAN_OF(keys->res_star.b)};
+    const struct span for_ausf[] = {network_name, {challenge->autn.b, SQN_SIZE}};
+    uint8_t digest[SHA256_SIZE];
+    kdf_under_ck_ik(digest, response, 0x6b, for_res, COUNT_OF(for_res));
+    bytes_copy(keys->res_star.b, digest + 16, sizeof keys->res_star);
+    hash_parts(HASH_SHA256, digest, for_hash, COUNT_OF(for_hash));
+    bytes_copy(keys->hashed_res_star.b, digest + 16, sizeof keys->hashed_res_star);
+    kdf_under_ck_ik(keys->k_ausf.b, response, 0x6a, for_ausf, COUNT_OF(for_ausf));
+    kdf(keys->k_seaf.b, SPAN_OF(keys->k_ausf.b), 0x6c, &network_name, 1);
 }

@@ -13,4 +13,34 @@ void kdf_kasme(struct key_asme *kasme, const struct response *response, const st
 void kdf_ck_ik_prime(struct response *bound, const struct response *response,
                      const struct autn *autn, struct span network_name);
 
+struct network_name {
+    char text[33];
+};
+
+/* TS 24.501 9.12.1. */
+struct network_name serving_network_name(struct plmn serving);
+
+struct res_star {
+    uint8_t b[16];
+};
+
+struct key_ausf {
+    uint8_t b[32];
+};
+
+struct key_seaf {
+    uint8_t b[32];
+};
+
+struct keys_5g {
+    struct res_star res_star;
+    struct res_star hashed_res_star;
+    struct key_ausf k_ausf;
+    struct key_seaf k_seaf;
+};
+
+/* TS 33.501 A.2 and A.4 to A.6, for 5G-AKA. */
+void kdf_5g(struct keys_5g *keys, const struct response *response,
+            const struct challenge *challenge, struct span network_name);
+
 #endif

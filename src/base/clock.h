@@ -9,6 +9,7 @@ enum { SECONDS_PER_DAY = 86400 };
 
 int64_t clock_now(void);
 uint64_t clock_monotonic_us(void);
+uint64_t clock_monotonic_ns(void);
 void clock_sleep_us(unsigned microseconds);
 
 struct time_text {

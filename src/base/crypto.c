@@ -130,6 +130,20 @@ void aes_cbc(enum direction direction, const uint8_t key[16], const uint8_t iv[A
     require(EVP_Cipher(contexts()->cbc, blocks, blocks, (unsigned)size) > 0);
 }
 
+void aes_ctr(const uint8_t key[16], const uint8_t first_block[AES_BLOCK], uint8_t *bytes,
+             size_t size)
+{
+    uint8_t stream[AES_BLOCK];
+    akalias_aes_load_key(key);
+    for (size_t at = 0; at < size; at += AES_BLOCK) {
+        memcpy(stream, first_block, AES_BLOCK);
+        store_be(stream + 12, 4, load_be(first_block + 12, 4) + at / AES_BLOCK);
+        akalias_aes_encrypt(stream, 1);
+        bytes_xor(bytes + at, stream, size - at < AES_BLOCK ? size - at : AES_BLOCK);
+    }
+    wipe(stream, sizeof stream);
+}
+
 void hash_parts(enum hash kind, uint8_t *digest, const struct span *parts, size_t count)
 {
     EVP_MD_CTX **context = &contexts()->hashes[kind];

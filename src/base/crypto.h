@@ -28,6 +28,10 @@ enum direction { ENCRYPT, DECRYPT };
 void aes_cbc(enum direction direction, const uint8_t key[16], const uint8_t iv[AES_BLOCK],
              uint8_t *blocks, size_t size);
 
+/* In place, either way. The counter is the last 32 bits of the block. */
+void aes_ctr(const uint8_t key[16], const uint8_t first_block[AES_BLOCK], uint8_t *bytes,
+             size_t size);
+
 void hmac_sha256(uint8_t mac[SHA256_SIZE], struct span key, struct span message);
 
 void system_random(uint8_t *bytes, size_t size);

@@ -1,9 +1,11 @@
 #include "base/curves.h"
 
+#include <openssl/core_names.h>
 #include <openssl/ec.h>
 #include <openssl/evp.h>
 
 #include "base/memory.h"
+#include "base/secret.h"
 
 enum { SCALAR_SIZE = 32, COMPRESSED_SIZE = 33 };
 
@@ -14,6 +16,34 @@ bool x25519_public(uint8_t *public_key, const uint8_t private_key[32])
         or_abort(EVP_PKEY_new_raw_private_key(EVP_PKEY_X25519, NULL, private_key, SCALAR_SIZE));
     const bool ok = EVP_PKEY_get_raw_public_key(key, public_key, &size) == 1;
     EVP_PKEY_free(key);
+    return ok;
+}
+
+bool x25519_shared(uint8_t *shared, const uint8_t private_key[32], const uint8_t public_key[32])
+{
+    /* Given a private key alone, OpenSSL works out its public one, which doubles the cost. */
+    uint8_t secret[SCALAR_SIZE];
+    uint8_t unused[SCALAR_SIZE] = {0};
+    size_t size = SCALAR_SIZE;
+    EVP_PKEY *ours = NULL;
+    bytes_copy(secret, private_key, sizeof secret);
+    OSSL_PARAM pair[] = {OSSL_PARAM_octet_string(OSSL_PKEY_PARAM_PRIV_KEY, secret, sizeof secret),
+                         OSSL_PARAM_octet_string(OSSL_PKEY_PARAM_PUB_KEY, unused, sizeof unused),
+                         OSSL_PARAM_END};
+    EVP_PKEY *theirs =
+        or_abort(EVP_PKEY_new_raw_public_key(EVP_PKEY_X25519, NULL, public_key, SCALAR_SIZE));
+    EVP_PKEY_CTX *maker = or_abort(EVP_PKEY_CTX_new(theirs, NULL));
+    if (EVP_PKEY_fromdata_init(maker) == 1)
+        EVP_PKEY_fromdata(maker, &ours, EVP_PKEY_KEYPAIR, pair);
+    EVP_PKEY_CTX *context = or_abort(EVP_PKEY_CTX_new(or_abort(ours), NULL));
+    const bool ok = EVP_PKEY_derive_init(context) == 1 &&
+                    EVP_PKEY_derive_set_peer_ex(context, theirs, 0) == 1 &&
+                    EVP_PKEY_derive(context, shared, &size) == 1;
+    EVP_PKEY_CTX_free(context);
+    EVP_PKEY_CTX_free(maker);
+    EVP_PKEY_free(theirs);
+    EVP_PKEY_free(ours);
+    wipe(secret, sizeof secret);
     return ok;
 }
 

@@ -57,6 +57,8 @@ void message_get(const struct message *message, const char *name, uint8_t *bytes
 uint64_t message_number(const struct message *message, const char *name);
 struct imsi field_imsi(const struct message_field *field);
 
+void message_put_all(struct message *message, const struct message *source);
+
 /* Of its fields alone, with no headers. */
 unsigned message_bits(const struct message *message);
 

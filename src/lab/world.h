@@ -2,9 +2,13 @@
 #ifndef AKALIAS_LAB_WORLD_H
 #define AKALIAS_LAB_WORLD_H
 
+#include "aka/suci_key.h"
 #include "card/core.h"
 #include "home/home.h"
 #include "lab/message.h"
+
+#define LAB_NETWORK "00101"
+#define LAB_POOL "001019"
 
 enum { POPULATION = 9, IMSI_RANGE = 2000, SCRATCH_SIZE = 256 };
 
@@ -13,8 +17,8 @@ struct phone {
     struct imsi imsi;
     struct card card;
     uint8_t own[SCRATCH_SIZE];
-    uint8_t pending[SCRATCH_SIZE]; /* within one attach */
-    struct plmn believes_in;       /* the serving network that it thinks it is talking to */
+    uint8_t pending[2 * SCRATCH_SIZE]; /* within one attach */
+    struct plmn believes_in;           /* the serving network that it thinks it is talking to */
     bool has_key;
     struct key_asme key;
 };
@@ -45,6 +49,7 @@ struct world {
     struct state state;
     struct rng rng;
     struct home home;
+    struct suci_key key_pair; /* the home network's */
     struct records records;
     struct phone phones[POPULATION]; /* phone n has slot n in the state */
     struct trace trace;
@@ -84,6 +89,17 @@ struct world_options {
 struct world *world_new(const struct protocol *protocol, struct world_options options);
 void world_free(struct world *world);
 
+/* The home network's data, as a backup has it. All zero is an empty one. */
+struct world_backup {
+    struct buffer state;
+    struct records records;
+};
+
+void world_back_up(struct world *world, struct world_backup *backup);
+
+/* As after the loss of a disk: nothing is known of what happened since. Frees the backup. */
+void world_restore(struct world *world, struct world_backup *backup);
+
 /* With the home network's own PLMN. */
 struct session session_new(const struct world *world);
 
@@ -96,6 +112,12 @@ struct message network_answer(struct world *world, struct session *session,
 /* Runs an attach until it ends, or until a message of the kind `lost` is sent, which is lost. */
 enum message_kind world_run(struct world *world, struct phone *phone, struct session *session,
                             enum message_kind lost);
+
+/* The same, from a message of the phone's. */
+enum message_kind world_continue(struct world *world, struct phone *phone, struct session *session,
+                                 struct message message, enum message_kind lost);
+
+bool keys_agree(const struct phone *phone, const struct session *session);
 
 /* Whether an undisturbed one ends with the same key on both sides. */
 bool world_attach(struct world *world, struct phone *phone);

@@ -1,0 +1,57 @@
+#include "aka/ecies.h"
+
+#include "base/crypto.h"
+#include "base/curves.h"
+#include "base/secret.h"
+
+struct ecies_keys {
+    uint8_t encryption[16];
+    uint8_t first_block[AES_BLOCK];
+    uint8_t mac[SHA256_SIZE];
+};
+
+/* The KDF of ANSI X9.63, with the ephemeral public key as its shared information. */
+static bool agree(struct ecies_keys *keys, const uint8_t ours[32], const uint8_t theirs[32],
+                  const struct ecies_envelope *envelope)
+{
+    uint8_t shared[32];
+    const bool ok = x25519_shared(shared, ours, theirs);
+    for (size_t block = 0; ok && block < sizeof *keys / SHA256_SIZE; block++) {
+        const uint8_t counter[] = {0, 0, 0, (uint8_t)(block + 1)};
+        const struct span parts[] = {SPAN_OF(shared), SPAN_OF(counter),
+                                     SPAN_OF(envelope->ephemeral_public)};
+        hash_parts(HASH_SHA256, (uint8_t *)keys + block * SHA256_SIZE, parts, COUNT_OF(parts));
+    }
+    wipe(shared, sizeof shared);
+    return ok;
+}
+
+bool ecies_conceal(struct ecies_envelope *envelope, uint8_t *text, size_t size,
+                   const struct suci_key *home, const uint8_t ephemeral_private[32])
+{
+    struct ecies_keys keys;
+    uint8_t mac[SHA256_SIZE];
+    if (!x25519_public(envelope->ephemeral_public, ephemeral_private) ||
+        !agree(&keys, ephemeral_private, home->public_key, envelope))
+        return false;
+    aes_ctr(keys.encryption, keys.first_block, text, size);
+    hmac_sha256(mac, SPAN_OF(keys.mac), (struct span){text, size});
+    memcpy(envelope->tag, mac, sizeof envelope->tag);
+    wipe(&keys, sizeof keys);
+    return true;
+}
+
+bool ecies_reveal(uint8_t *text, size_t size, const struct ecies_envelope *envelope,
+                  const struct suci_key *home)
+{
+    struct ecies_keys keys;
+    uint8_t mac[SHA256_SIZE];
+    if (!agree(&keys, home->private_key, envelope->ephemeral_public, envelope))
+        return false;
+    hmac_sha256(mac, SPAN_OF(keys.mac), (struct span){text, size});
+    const bool genuine = secret_equal(mac, envelope->tag, sizeof envelope->tag);
+    if (genuine)
+        aes_ctr(keys.encryption, keys.first_block, text, size);
+    wipe(&keys, sizeof keys);
+    return genuine;
+}

@@ -1,0 +1,23 @@
+/* The concealed identity of 5G, profile A (TS 33.501 C.3.2, C.3.3 and C.3.4.1). */
+#ifndef AKALIAS_AKA_ECIES_H
+#define AKALIAS_AKA_ECIES_H
+
+#include "aka/suci_key.h"
+
+enum { ECIES_TAG_SIZE = 8 };
+
+/* What travels beside the ciphertext. */
+struct ecies_envelope {
+    uint8_t ephemeral_public[32];
+    uint8_t tag[ECIES_TAG_SIZE];
+};
+
+/* In place. Of `home`, only the public key is read. */
+bool ecies_conceal(struct ecies_envelope *envelope, uint8_t *text, size_t size,
+                   const struct suci_key *home, const uint8_t ephemeral_private[32]);
+
+/* In place, and only if the tag is right. */
+bool ecies_reveal(uint8_t *text, size_t size, const struct ecies_envelope *envelope,
+                  const struct suci_key *home);
+
+#endif
