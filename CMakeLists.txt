@@ -30,7 +30,9 @@ set(STRICT_WARNINGS
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libcrypto>=3 libuv jansson yaml-0.1 sqlite3)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libcrypto>=3 libuv jansson yaml-0.1 sqlite3
+                  libargon2)
+find_library(FEC_LIBRARY fec REQUIRED)
 
 file(GLOB_RECURSE LIBRARY_SOURCES CONFIGURE_DEPENDS src/*.c)
 file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS src/cli/*.c)
@@ -41,7 +43,7 @@ set_target_properties(libakalias PROPERTIES OUTPUT_NAME akalias)
 target_include_directories(libakalias PUBLIC include src)
 target_compile_definitions(libakalias PUBLIC _GNU_SOURCE AKALIAS_VERSION="${PROJECT_VERSION}")
 target_compile_options(libakalias PRIVATE ${STRICT_WARNINGS})
-target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES Threads::Threads)
+target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES ${FEC_LIBRARY} m Threads::Threads)
 
 add_executable(akalias ${PROGRAM_SOURCES})
 target_compile_options(akalias PRIVATE ${STRICT_WARNINGS})
