@@ -133,10 +133,8 @@ static void normalise(struct buffer *text)
     text->size = (size_t)(out - text->data);
 }
 
-bool textfile_read(struct buffer *text, const char *path, size_t limit, struct error *error)
+bool textfile_decode(struct buffer *text, const char *path, struct error *error)
 {
-    if (!file_read(text, path, limit, error))
-        return false;
     const struct signature *binary = match(binary_files, COUNT_OF(binary_files), buffer_span(text));
     if (binary)
         return FAIL(error, "%s is %s", path, binary->meaning);
@@ -151,4 +149,9 @@ bool textfile_read(struct buffer *text, const char *path, size_t limit, struct e
         return FAIL(error, "%s: line %zu: a NUL byte, so this is not a text file", path, line);
     }
     return true;
+}
+
+bool textfile_read(struct buffer *text, const char *path, size_t limit, struct error *error)
+{
+    return file_read(text, path, limit, error) && textfile_decode(text, path, error);
 }

@@ -12,4 +12,7 @@
  */
 bool textfile_read(struct buffer *text, const char *path, size_t limit, struct error *error);
 
+/* The same, in place, for bytes as file_read leaves them. `path` only names them in an error. */
+bool textfile_decode(struct buffer *text, const char *path, struct error *error);
+
 #endif

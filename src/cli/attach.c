@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "cli/factors.h"
 #include "cli/output.h"
 #include "provision/cardfile.h"
 
@@ -153,7 +154,7 @@ static enum status attach(struct invocation *call)
     if (!run.network || !option_number(call, "count", 1, UINT32_MAX, &count) ||
         !option_plmn(call, &options.plmn) || !read_method(call, &options.method))
         return STATUS_USAGE;
-    bool ok = card_file_open(&run.file, call->arguments[0], &call->error) &&
+    bool ok = open_named_card(call, &run.file) &&
               (run.network->is_wifi ? read_secret(call, &secret)
                                     : card_file_fits_a_reader(&run.file, &call->error));
     options.secret = buffer_span(&secret);
@@ -196,6 +197,7 @@ const struct command attach_command = {
             {.name = "secret-file",
              .value = "FILE",
              .help = "RADIUS's secret (default: radius.secret in the data directory)"},
+            FACTOR_OPTIONS,
             {.name = "verbose", .help = "show each challenge and its answer", .letter = 'v'},
             {0},
         },

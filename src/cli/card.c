@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/secret.h"
 #include "base/text.h"
+#include "cli/factors.h"
 #include "cli/output.h"
 #include "cli/subscriber.h"
 #include "home/edit.h"
@@ -21,18 +22,53 @@ static bool choose_pin(struct usim_memory *memory, const char *pin, struct rng *
                     pin_from_text(&memory->puk, puk, PUK_TRIES));
 }
 
+/* A person and Argon2id are both slow, so this comes before the store is locked. */
+static bool prepare_seal(struct invocation *call, struct open_site *site, struct factors *factors,
+                         struct card_seal *sealing)
+{
+    return (!option_value(call, "password-file") && !option_value(call, "template")) ||
+           (gather_new_factors(call, factors) &&
+            card_seal_create(sealing, factors, &site->rng, &call->error));
+}
+
+/* Under hmsi the factors make K itself, and K_0 seals the card in place of Argon2id. */
+static bool register_factors(struct open_site *site, const struct subscriber *subscriber,
+                             const struct factors *factors, struct card_seal *sealing,
+                             struct error *error)
+{
+    if (subscriber->scheme != SCHEME_HMSI || sealing->header.kind == SEAL_NONE)
+        return true;
+    if (!factors->has_template)
+        return FAIL(error, "hmsi makes its key from a fingerprint too, so it needs --template");
+    struct edit edit = {.home = &site->home};
+    struct subscriber wanted = *subscriber;
+    card_seal_register(sealing, &wanted.keys.k, wanted.imsi, factors, &site->rng);
+    const bool ok = edit_save(&edit, &wanted, error);
+    edit_finish(&edit);
+    wipe(&wanted, sizeof wanted);
+    return ok;
+}
+
 static bool make_card(struct invocation *call, struct open_site *site, struct imsi imsi,
                       struct buffer *text)
 {
     struct card_state card;
     struct usim_memory memory;
+    struct factors factors = {0};
+    struct card_seal sealing = {0};
     choose_pin(&memory, option_value(call, "pin"), &site->rng);
+    const bool ready =
+        prepare_seal(call, site, &factors, &sealing) && site_begin(site, &call->error);
     const struct subscriber *subscriber =
-        site_begin(site, &call->error) ? find_subscriber(call, &site->store->state, imsi) : NULL;
-    const bool ok = subscriber && home_issue_card(&site->home, subscriber, &card, &call->error);
+        ready ? find_subscriber(call, &site->store->state, imsi) : NULL;
+    const bool ok = subscriber &&
+                    register_factors(site, subscriber, &factors, &sealing, &call->error) &&
+                    home_issue_card(&site->home, subscriber, &card, &call->error);
     if (ok)
-        card_file_format(text, &card, &memory, site->config.plmn, subscriber->iccid);
+        card_file_format(text, &card, &memory, site->config.plmn, subscriber->iccid, &sealing);
     wipe(&card, sizeof card);
+    wipe(&factors, sizeof factors);
+    wipe(&sealing, sizeof sealing);
     return ok;
 }
 
@@ -91,13 +127,16 @@ const struct command card_issue_command = {
     .summary = "Write a subscriber's soft card",
     .details =
         "An alias card does not hold its IMSI, and is issued once: a second one needs a new\n"
-        "K (`akalias subscriber set IMSI --random-keys`).",
+        "K (`akalias subscriber set IMSI --random-keys`).\n"
+        "A password, and a template if there is one, seal the card. Under hmsi it takes both,\n"
+        "and they give the subscriber a new K.",
     .options =
         (const struct option_spec[]){
             {.name = "output", .value = "FILE", .help = "'-' is standard output", .letter = 'o'},
             {.name = "pin",
              .value = "DIGITS",
              .help = "terminals must give it; the file also gets a PUK"},
+            FACTOR_OPTIONS,
             {.name = "force", .help = "replace the file if it exists"},
             {0},
         },
@@ -107,7 +146,7 @@ const struct command card_issue_command = {
 static enum status identity(struct invocation *call)
 {
     struct card_file file;
-    bool ok = card_file_open(&file, call->arguments[0], &call->error);
+    bool ok = open_named_card(call, &file);
     struct identity_text active = {{0}};
     if (ok && !card_file_identify(&file, &active))
         ok = FAIL(&call->error, "%s", file.save_error.text);
@@ -126,6 +165,7 @@ const struct command card_identity_command = {
     .max_arguments = 1,
     .summary = "Reset a card, and print the identity that it shows",
     .details = "As at power-on: a card that has been offered a new alias takes it up.",
+    .options = factor_options,
     .run = identity,
 };
 
@@ -159,7 +199,7 @@ static enum status auth(struct invocation *call)
                        error) ||
         !hex_from_text(challenge.autn.b, sizeof challenge.autn, call->arguments[2], "AUTN", error))
         return STATUS_USAGE;
-    bool ok = card_file_open(&file, call->arguments[0], error);
+    bool ok = open_named_card(call, &file);
     if (ok) {
         card_authenticate(&file.card, &challenge, &reply);
         ok = reply.verdict != CARD_STORAGE_FAILURE || FAIL(error, "%s", file.save_error.text);
@@ -179,5 +219,6 @@ const struct command card_auth_command = {
     .summary = "Give a card a challenge",
     .details = "It prints `ok RES CK IK`, `sync AUTS` or `mac`, and exits with 0 for all three.\n"
                "The file is updated before anything is printed.",
+    .options = factor_options,
     .run = auth,
 };

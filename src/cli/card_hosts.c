@@ -1,6 +1,8 @@
 /* Putting a soft card where a terminal can use it: in a reader, a supplicant, or firmware. */
 #include "base/file.h"
+#include "base/secret.h"
 #include "card/banks.h"
+#include "cli/factors.h"
 #include "cli/output.h"
 #include "net/card/host.h"
 #include "provision/cardfile.h"
@@ -9,14 +11,18 @@ static enum status serve(struct invocation *call)
 {
     const char *address = option_value(call, "reader");
     struct endpoint reader;
+    struct keyring keyring;
     struct card_host_options options = {.card = call->arguments[0],
+                                        .keyring = &keyring,
                                         .supplicant = option_value(call, "supplicant")};
     if (!endpoint_parse(&reader, address ? address : "127.0.0.1", VPCD_PORT, &call->error))
         return STATUS_USAGE;
     if (address || !options.supplicant)
         options.reader = &reader;
     options.switch_on_read = options.supplicant || option_value(call, "switch-on-read");
-    return status_of(card_host_run(options, &call->error));
+    const bool ok = gather_factors(call, &keyring) && card_host_run(options, &call->error);
+    wipe(&keyring, sizeof keyring);
+    return status_of(ok);
 }
 
 const struct command card_serve_command = {
@@ -39,6 +45,7 @@ const struct command card_serve_command = {
              .help = "its control socket, such as /run/wpa_supplicant/wlan0"},
             {.name = "switch-on-read",
              .help = "reading the IMSI brings the next alias; never for a phone"},
+            FACTOR_OPTIONS,
             {0},
         },
     .run = serve,
@@ -69,7 +76,7 @@ static enum status image(struct invocation *call)
         error_set(&call->error, "it needs -o FILE");
         return STATUS_USAGE;
     }
-    bool ok = card_file_open(&file, call->arguments[0], &call->error);
+    bool ok = open_named_card(call, &file);
     file.memory.switch_on_read = option_value(call, "switch-on-read") != NULL;
     ok = ok && card_file_fits_a_reader(&file, &call->error) &&
          bank_save(&storage, 0, &file.card.state, &file.memory) &&
@@ -97,6 +104,7 @@ const struct command card_image_command = {
             {.name = "output", .value = "IMAGE", .help = "a new file", .letter = 'o'},
             {.name = "switch-on-read",
              .help = "reading the IMSI brings the next alias; never for a phone"},
+            FACTOR_OPTIONS,
             {0},
         },
     .run = image,

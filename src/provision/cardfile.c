@@ -18,6 +18,9 @@
 
 enum { FILE_LIMIT = 1 << 16, LOCK_PATIENCE_US = 10000000, LOCK_POLL_US = 2000 };
 
+/* Sealing doubles the size, and the card must still fit when a terminal has filled its files. */
+enum { SEALABLE_LIMIT = 24 << 10 };
+
 static void set_text(json_t *json, const char *name, const char *text)
 {
     json_object_set_new(json, name, json_string(text));
@@ -64,8 +67,27 @@ static void dump(struct buffer *out, json_t *json)
     write_format(out, "\n}\n");
 }
 
+static void dump_sealed(struct buffer *out, json_t *json, const struct card_seal *sealing)
+{
+    if (sealing->header.kind == SEAL_NONE) {
+        dump(out, json);
+        return;
+    }
+    struct buffer card = {0};
+    json_t *inner = or_abort(json_copy(json));
+    if (sealing->header.kind == SEAL_HMSI) /* RMSI stands for it */
+        json_object_del(inner, "identity");
+    dump(&card, inner);
+    json_t *envelope = card_seal_wrap(sealing, buffer_span(&card));
+    dump(out, envelope);
+    json_decref(envelope);
+    json_decref(inner);
+    buffer_free(&card);
+}
+
 void card_file_format(struct buffer *out, const struct card_state *state,
-                      const struct usim_memory *memory, struct plmn plmn, const char *iccid)
+                      const struct usim_memory *memory, struct plmn plmn, const char *iccid,
+                      const struct card_seal *sealing)
 {
     const struct credentials *keys = &state->keys;
     json_t *json = or_abort(json_object());
@@ -87,7 +109,7 @@ void card_file_format(struct buffer *out, const struct card_state *state,
     }
     set_changing_state(json, state);
     card_memory_write(json, memory, state->active);
-    dump(out, json);
+    dump_sealed(out, json, sealing);
     json_decref(json);
 }
 
@@ -100,7 +122,7 @@ static bool save(void *owner, const struct card_state *state)
     struct draft draft;
     set_changing_state(file->json, state);
     card_memory_write(file->json, &file->memory, state->active);
-    dump(&text, file->json);
+    dump_sealed(&text, file->json, &file->sealing);
     const bool ok = draft_open(&draft, file->path, error) &&
                     (flock(draft.fd, LOCK_EX) == 0 || FAIL(error, "cannot lock %s", file->path)) &&
                     draft_write(&draft, buffer_span(&text), error) &&
@@ -113,6 +135,20 @@ static bool save(void *owner, const struct card_state *state)
     draft_close(&draft);
     buffer_free(&text);
     return ok;
+}
+
+bool card_file_set_seal(struct card_file *file, const struct card_seal *sealing,
+                        struct error *error)
+{
+    struct buffer text = {0};
+    dump(&text, file->json);
+    const bool fits = sealing->header.kind == SEAL_NONE || text.size <= SEALABLE_LIMIT;
+    buffer_free(&text);
+    if (!fits)
+        return FAIL(error, "%s is too large to seal: the limit is %d bytes", file->path,
+                    SEALABLE_LIMIT);
+    file->sealing = *sealing;
+    return save(file, &file->card.state) || FAIL(error, "%s", file->save_error.text);
 }
 
 static bool take_lock(struct card_file *file, struct error *error)
@@ -197,12 +233,36 @@ static bool read_changing_state(struct card_state *state, struct document *docum
            read_identity(&state->next, *next ? next : identity, state->scheme, error);
 }
 
-static bool parse(struct card_file *file, struct span text, struct error *error)
+static bool load(json_t **json, struct span text, struct error *error)
 {
     json_error_t problem;
-    file->json = json_loadb((const char *)text.data, text.size, JSON_REJECT_DUPLICATES, &problem);
-    if (!file->json)
-        return json_failure(&problem, 1, error);
+    json_decref(*json);
+    *json = json_loadb((const char *)text.data, text.size, JSON_REJECT_DUPLICATES, &problem);
+    return *json || json_failure(&problem, 1, error);
+}
+
+/* If the JSON is an envelope, the card within takes its place. */
+static bool unwrap(struct card_file *file, struct keyring *keyring, struct error *error)
+{
+    struct card_seal *sealing = &file->sealing;
+    if (!seal_header_read(&sealing->header, file->json, error))
+        return false;
+    if (sealing->header.kind == SEAL_NONE)
+        return true;
+    struct buffer card = {0};
+    const bool ok = card_seal_unwrap(&card, sealing, file->json, keyring, error) &&
+                    load(&file->json, buffer_span(&card), error);
+    if (ok && sealing->header.kind == SEAL_HMSI)
+        set_text(file->json, "identity", imsi_format(sealing->imsi).text);
+    buffer_free(&card);
+    return ok;
+}
+
+static bool parse(struct card_file *file, struct span text, struct keyring *keyring,
+                  struct error *error)
+{
+    if (!load(&file->json, text, error) || !unwrap(file, keyring, error))
+        return false;
     struct document document = {.root = file->json};
     struct card_state *state = &file->card.state;
     const uint64_t format = document_number(&document, file->json, "format", UINT32_MAX, 0);
@@ -225,12 +285,29 @@ static bool parse(struct card_file *file, struct span text, struct error *error)
            FAIL(error, "plmn must be 5 or 6 digits");
 }
 
-bool card_file_open(struct card_file *file, const char *path, struct error *error)
+struct seal_header card_file_peek(const char *path)
+{
+    struct seal_header header;
+    struct buffer text = {0};
+    struct stat status;
+    struct error ignored;
+    json_t *json = NULL;
+    const bool ok = stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+                    textfile_read(&text, path, FILE_LIMIT, &ignored) &&
+                    load(&json, buffer_span(&text), &ignored) &&
+                    seal_header_read(&header, json, &ignored);
+    json_decref(json);
+    buffer_free(&text);
+    return ok ? header : (struct seal_header){.kind = SEAL_NONE};
+}
+
+bool card_file_open(struct card_file *file, const char *path, struct keyring *keyring,
+                    struct error *error)
 {
     struct buffer text = {0};
     *file = (struct card_file){.card = {.save = save, .owner = file}, .path = path, .lock = -1};
     const bool ok = take_lock(file, error) && textfile_read(&text, path, FILE_LIMIT, error) &&
-                    (parse(file, buffer_span(&text), error) || FAIL_AT(error, "%s", path));
+                    (parse(file, buffer_span(&text), keyring, error) || FAIL_AT(error, "%s", path));
     buffer_free(&text);
     return ok;
 }

@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "card/core.h"
 #include "card/memory.h"
+#include "provision/card_seal.h"
 #include "scheme/scheme.h"
 
 enum { CARD_FORMAT = 1 };
@@ -17,6 +18,7 @@ struct card_file {
     struct card card;          /* replaces the file, atomically, whenever it saves */
     struct usim_memory memory; /* is saved with it */
     struct plmn plmn;          /* its home network */
+    struct card_seal sealing;  /* is put back on at every save */
     struct error save_error;
 
     const char *path;
@@ -26,11 +28,20 @@ struct card_file {
 
 /* The text of a new card. `iccid` may be empty. */
 void card_file_format(struct buffer *out, const struct card_state *state,
-                      const struct usim_memory *memory, struct plmn plmn, const char *iccid);
+                      const struct usim_memory *memory, struct plmn plmn, const char *iccid,
+                      const struct card_seal *sealing);
+
+/* How a file is sealed, read with no lock. SEAL_NONE too if card_file_open will find fault. */
+struct seal_header card_file_peek(const char *path);
 
 /* Waits a while for another user of the card. Whatever it returns, card_file_close follows. */
-bool card_file_open(struct card_file *file, const char *path, struct error *error);
+bool card_file_open(struct card_file *file, const char *path, struct keyring *keyring,
+                    struct error *error);
 void card_file_close(struct card_file *file);
+
+/* Saves the card under another seal, or under none. */
+bool card_file_set_seal(struct card_file *file, const struct card_seal *sealing,
+                        struct error *error);
 
 /* Resets the card, and asks who it is. False if it could not be saved. */
 bool card_file_identify(struct card_file *file, struct identity_text *identity);

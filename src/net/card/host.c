@@ -67,7 +67,7 @@ static void tend_supplicant(const struct card_host_options *options)
 bool card_host_run(struct card_host_options options, struct error *error)
 {
     struct card_file file;
-    const bool usable = card_file_open(&file, options.card, error) &&
+    const bool usable = card_file_open(&file, options.card, options.keyring, error) &&
                         (!options.reader || card_file_fits_a_reader(&file, error));
     card_file_close(&file);
     if (!usable)

@@ -3,11 +3,13 @@
 #define AKALIAS_NET_CARD_HOST_H
 
 #include "base/address.h"
+#include "provision/card_seal.h"
 
 enum { VPCD_PORT = 35963 };
 
 struct card_host_options {
     const char *card;
+    struct keyring *keyring;
     const struct endpoint *reader; /* vpcd's; may be NULL */
     const char *supplicant;        /* its control socket; may be NULL */
     bool switch_on_read;

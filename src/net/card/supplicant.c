@@ -56,7 +56,7 @@ static enum eap_method method_of(const struct supplicant_link *link, unsigned lo
 static bool open_card(struct card_file *file, const struct card_host_options *options)
 {
     struct error error;
-    const bool ok = card_file_open(file, options->card, &error);
+    const bool ok = card_file_open(file, options->card, options->keyring, &error);
     if (!ok)
         log_event(LOG_ERROR, "%s", error.text);
     return ok;

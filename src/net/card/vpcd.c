@@ -41,7 +41,7 @@ static size_t use_card(struct vpcd_link *link, const struct card_host_options *o
 {
     struct card_file file;
     struct error error;
-    const bool opened = card_file_open(&file, options->card, &error);
+    const bool opened = card_file_open(&file, options->card, options->keyring, &error);
     struct usim usim = {&file.card, &file.memory,
                         opened ? link->session : (struct usim_session){0}};
     file.memory.switch_on_read = options->switch_on_read;
