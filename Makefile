@@ -5,7 +5,7 @@ CONFIGURE = cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test firmware bench format clean
+.PHONY: all demo test prove firmware bench format clean
 
 all:
 	@scripts/install-packages build
@@ -20,6 +20,9 @@ test:
 	@$(CONFIGURE) -DAKALIAS_TESTS=ON >/dev/null
 	@$(COMPILE)
 	@ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+
+prove:
+	@models/run-proverif
 
 firmware:
 	@scripts/install-packages firmware

@@ -3,6 +3,7 @@
 
 #include "aka/aka.h"
 #include "aka/eap_keys.h"
+#include "aka/ecies.h"
 #include "aka/kdf.h"
 #include "aka/milenage.h"
 #include "aka/tuak.h"
@@ -260,6 +261,52 @@ TEST(cmac_gives_the_examples_of_rfc_4493)
     }
 }
 
+static void check_5g_keys(const json_t *test)
+{
+    const struct vector vector = vector_of(test);
+    struct keys_5g keys;
+    struct plmn plmn;
+    plmn_parse(&plmn, "90170");
+    assert_string_equal(serving_network_name(plmn).text, text_at(test, "serving_network_name"));
+    kdf_5g(&keys, &vector.expected, &vector.challenge,
+           span_of_text(text_at(test, "serving_network_name")));
+    assert_hex_at(keys.hashed_res_star.b, sizeof keys.hashed_res_star, test, "hxres_star");
+    assert_hex_at(keys.k_seaf.b, sizeof keys.k_seaf, test, "kseaf");
+}
+
+TEST(the_keys_of_5g_aka_are_derived)
+{
+    check_each("kdf", "cases", "hxres_star", check_5g_keys, 1);
+}
+
+static void check_ecies(const json_t *test)
+{
+    struct suci_key home = {0};
+    struct ecies_envelope envelope;
+    uint8_t ephemeral[32];
+    uint8_t text[32];
+    if (strcmp(text_at(test, "profile"), "A") != 0)
+        return;
+    hex_at(home.private_key, 32, test, "hn_private");
+    hex_at(home.public_key, 32, test, "hn_public");
+    hex_at(ephemeral, 32, test, "eph_private");
+    const size_t size = hex_at(text, sizeof text, test, "plaintext");
+    assert_true(ecies_conceal(&envelope, text, size, &home, ephemeral));
+    assert_hex_at(envelope.ephemeral_public, 32, test, "eph_public");
+    assert_hex_at(text, size, test, "ciphertext");
+    assert_hex_at(envelope.tag, sizeof envelope.tag, test, "mac_tag");
+    text[0] ^= 1;
+    assert_false(ecies_reveal(text, size, &envelope, &home));
+    text[0] ^= 1;
+    assert_true(ecies_reveal(text, size, &envelope, &home));
+    assert_hex_at(text, size, test, "plaintext");
+}
+
+TEST(an_identity_is_concealed_and_revealed)
+{
+    check_each("suci", "ecies", "ciphertext", check_ecies, 4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -267,6 +314,8 @@ int main(void)
         cmocka_unit_test(tuak_gives_the_sets_of_ts_35_232),
         cmocka_unit_test(autn_is_made_and_opened),
         cmocka_unit_test(auts_is_made_and_opened),
+        cmocka_unit_test(the_keys_of_5g_aka_are_derived),
+        cmocka_unit_test(an_identity_is_concealed_and_revealed),
         cmocka_unit_test(kasme_matches_other_implementations),
         cmocka_unit_test(eap_aka_prime_gives_the_cases_of_rfc_9048),
         cmocka_unit_test(a_plmn_keeps_the_length_of_its_mnc),

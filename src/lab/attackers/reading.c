@@ -52,7 +52,8 @@ static unsigned fields_alike(const struct message *a, const struct message *b)
     unsigned score = 0;
     for (size_t i = 0; i < a->field_count; i++) {
         const struct message_field *same = message_find(b, a->fields[i].name);
-        score += same ? bits_alike_at_start(&a->fields[i], same) : 0;
+        const unsigned alike = same ? bits_alike_at_start(&a->fields[i], same) : 0;
+        score += alike == a->fields[i].bits ? CERTAIN : alike;
     }
     return score;
 }

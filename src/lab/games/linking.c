@@ -149,6 +149,6 @@ static bool as_subscriber(struct round *round)
 
 const struct game link_insider_game = {
     "link-insider",
-    "Listen and question, with every key of another card. alias shows it only a card's bucket "
+    "As link-ask-later, listening too, with every key of another card. alias shows only a bucket "
     "(3 cards here, 16,384 by default).",
     0.5, .play = as_subscriber, .options.bucket_size = SMALL_BUCKET};
