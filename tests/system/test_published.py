@@ -37,7 +37,7 @@ class Published(SiteTest):
             with self.subTest(scheme):
                 server = self.site.serve(listen=("radius",))
                 url = "radius://127.0.0.1:%d"
-                self.site.refuses("attach failed|refused|reject", "attach", card, "--via", url % server.ports["radius"])
+                self.site.refuses("Access-Reject", "attach", card, "--via", url % server.ports["radius"])
                 self.assertRegex(server.log(), f"{scheme} is not served here.*{WEAKNESSES[scheme]}")
                 server.stop()
                 shown = []
