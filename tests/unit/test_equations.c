@@ -47,7 +47,7 @@ static struct bytes number(uint64_t value, size_t size)
 
 static struct bytes masked(struct bytes text, struct bytes key)
 {
-    for (size_t i = 0; i < text.size; i++)
+    for (size_t i = 0; i < text.size && key.size > 0; i++)
         text.b[i] ^= key.b[i % key.size];
     return text;
 }

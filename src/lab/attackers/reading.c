@@ -29,9 +29,10 @@ struct imsi read_imsi(const struct trace *view, const struct phone *own)
         for (size_t f = 0; f < view->messages[i].field_count; f++)
             if (imsi_in(&view->messages[i].fields[f]).packed)
                 return imsi_in(&view->messages[i].fields[f]);
-    if (break_hmsi(&secrets, view_find(view, MESSAGE_CHALLENGE, 0),
-                   view_find(view, MESSAGE_RESPONSE, 0), view_find(view, MESSAGE_IDENTITY, 1)))
-        return secrets.imsi;
+    for (size_t n = 1; view_find(view, MESSAGE_IDENTITY, n)->kind != MESSAGE_NONE; n++)
+        if (break_hmsi(&secrets, view_find(view, MESSAGE_CHALLENGE, 0),
+                       view_find(view, MESSAGE_RESPONSE, 0), view_find(view, MESSAGE_IDENTITY, n)))
+            return secrets.imsi;
     if (!own)
         return (struct imsi){0};
     return jang_decipher(own, view_find(view, MESSAGE_IDENTITY, 0),
