@@ -5,7 +5,7 @@ CONFIGURE = cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test prove firmware bench format clean
+.PHONY: all demo test prove firmware bench report format clean
 
 all:
 	@scripts/install-packages build
@@ -31,6 +31,9 @@ firmware:
 bench: all
 	@$(COMPILE) --target s6a-load
 	@bench/run $(BUILD)
+
+report: all
+	@$(BUILD)/akalias lab report -o $(BUILD)/report
 
 format:
 	@scripts/install-packages checks
