@@ -30,7 +30,7 @@ set(STRICT_WARNINGS
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libcrypto>=3 libuv jansson yaml-0.1 sqlite3
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libcrypto>=3 libuv libnghttp2 jansson yaml-0.1 sqlite3
                   libargon2)
 find_library(FEC_LIBRARY fec REQUIRED)
 

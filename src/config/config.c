@@ -22,6 +22,9 @@ void config_set_defaults(struct config *config)
                 .origin_host = "hss.localdomain",
                 .origin_realm = "localdomain",
                 .watchdog = 30},
+        .sbi = {.listen = {1, {{"127.0.0.1", SBI_PORT}}},
+                .context_timeout = 60,
+                .max_contexts = 65536},
         .profiles = allocate(1, sizeof(struct profile)),
         .profile_count = 1,
     };
@@ -42,6 +45,21 @@ static bool read_s6a(void *field, struct value value, const struct setting *sett
          HOST_NAME_LIMIT},
         {"watchdog", read_seconds, offsetof(struct s6a_config, watchdog), 1, 3600},
         {"peers", read_diameter_peers, offsetof(struct s6a_config, peers), 0, 0},
+    };
+    (void)setting;
+    return settings_read(field, value, settings, COUNT_OF(settings), error);
+}
+
+static bool read_sbi(void *field, struct value value, const struct setting *setting,
+                     struct error *error)
+{
+    static const struct setting settings[] = {
+        {"listen", read_endpoints, offsetof(struct sbi_config, listen), 0, SBI_PORT},
+        {"nrf", read_endpoints, offsetof(struct sbi_config, nrf), 0, SBI_PORT},
+        {"advertise", read_endpoints, offsetof(struct sbi_config, advertise), 0, SBI_PORT},
+        {"context_timeout", read_seconds, offsetof(struct sbi_config, context_timeout), 1, 3600},
+        {"max_contexts", read_number, offsetof(struct sbi_config, max_contexts), 1, 1000000},
+        {"peers", read_sbi_peers, offsetof(struct sbi_config, peers), 0, 0},
     };
     (void)setting;
     return settings_read(field, value, settings, COUNT_OF(settings), error);
@@ -123,6 +141,7 @@ static bool parse(struct config *config, struct span text, struct error *error)
          SCHEME_LIST_MAX},
         {"aliases", read_aliases, 0, 0, 0},
         {"s6a", read_s6a, offsetof(struct config, s6a), 0, 0},
+        {"sbi", read_sbi, offsetof(struct config, sbi), 0, 0},
         {"radius", read_radius, offsetof(struct config, radius), 0, 0},
         {"eap", read_eap, offsetof(struct config, eap), 0, 0},
         {"hostapd", read_hostapd, offsetof(struct config, hostapd), 0, 0},
@@ -135,6 +154,7 @@ static bool parse(struct config *config, struct span text, struct error *error)
         settings_read(config, settings_root(&document), settings, COUNT_OF(settings), error);
     yaml_document_delete(&document);
     peer_rules_complete(&config->s6a.peers, config->plmn);
+    peer_rules_complete(&config->sbi.peers, config->plmn);
     return ok;
 }
 
@@ -158,6 +178,7 @@ bool config_load(struct config *config, const char *directory, struct error *err
 void config_free(struct config *config)
 {
     peer_rules_free(&config->s6a.peers);
+    peer_rules_free(&config->sbi.peers);
     radius_config_free(&config->radius);
     free(config->profiles);
     free(config->directory);

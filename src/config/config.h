@@ -9,7 +9,7 @@
 
 #define CONFIG_FILE "akalias.yaml"
 
-enum { S6A_PORT = 3868, MAX_PROFILES = 4096 };
+enum { S6A_PORT = 3868, SBI_PORT = 7777, MAX_PROFILES = 4096 };
 
 struct s6a_config {
     struct endpoints listen;
@@ -20,6 +20,15 @@ struct s6a_config {
     struct peer_rules peers;
 };
 
+struct sbi_config {
+    struct endpoints listen;
+    struct endpoints nrf;
+    struct endpoints advertise; /* the first is what the NRF is told; by default, where we listen */
+    uint32_t context_timeout;   /* seconds */
+    uint32_t max_contexts;
+    struct peer_rules peers;
+};
+
 struct config {
     char *directory;
     struct plmn plmn;
@@ -27,6 +36,7 @@ struct config {
     struct pool_policy policy;
     uint32_t token_delay_ms;
     struct s6a_config s6a;
+    struct sbi_config sbi;
     struct radius_config radius;
     struct eap_config eap;
     struct endpoints hostapd; /* a path in place of the host */

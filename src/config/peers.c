@@ -77,30 +77,44 @@ static bool read_plmns(void *field, struct value list, const struct setting *set
 
 static const struct peer_rule rule_defaults = {.rate = RATE_BY_ADDRESS, .ind = IND_BY_NODE};
 
-bool read_diameter_peers(void *field, struct value list, const struct setting *setting,
-                         struct error *error)
+/* The last two are Diameter's alone. */
+static const struct setting rule_settings[] = {
+    {"address", read_network, offsetof(struct peer_rule, network), 0, 0},
+    {"plmns", read_plmns, 0, 0, 0},
+    {"rate", read_number, offsetof(struct peer_rule, rate), 0, 1000000},
+    {"ind", read_number, offsetof(struct peer_rule, ind), 0, IND_COUNT - 1},
+    {"host", read_patterns, offsetof(struct peer_rule, hosts), 0, 0},
+    {"relay_for", read_patterns, offsetof(struct peer_rule, relay_for), 0, 0},
+};
+
+static bool read_rules(struct peer_rules *rules, struct value list, size_t setting_count,
+                       struct error *error)
 {
-    static const struct setting settings[] = {
-        {"address", read_network, offsetof(struct peer_rule, network), 0, 0},
-        {"host", read_patterns, offsetof(struct peer_rule, hosts), 0, 0},
-        {"plmns", read_plmns, 0, 0, 0},
-        {"relay_for", read_patterns, offsetof(struct peer_rule, relay_for), 0, 0},
-        {"rate", read_number, offsetof(struct peer_rule, rate), 0, 1000000},
-        {"ind", read_number, offsetof(struct peer_rule, ind), 0, IND_COUNT - 1},
-    };
-    struct peer_rules *rules = field;
-    (void)setting;
     rules->items = allocate(list_length(list), sizeof *rules->items);
     for (size_t i = 0; i < list_length(list); i++) {
         struct peer_rule *rule = &rules->items[rules->count++];
         *rule = rule_defaults;
-        if (!settings_read(rule, list_item(list, i), settings, COUNT_OF(settings), error))
+        if (!settings_read(rule, list_item(list, i), rule_settings, setting_count, error))
             return false;
         if (rule->network.address.size == 0)
             return FAIL(error, "line %zu: this peer has no address",
                         value_line(list_item(list, i)));
     }
     return true;
+}
+
+bool read_diameter_peers(void *field, struct value list, const struct setting *setting,
+                         struct error *error)
+{
+    (void)setting;
+    return read_rules(field, list, COUNT_OF(rule_settings), error);
+}
+
+bool read_sbi_peers(void *field, struct value list, const struct setting *setting,
+                    struct error *error)
+{
+    (void)setting;
+    return read_rules(field, list, COUNT_OF(rule_settings) - 2, error);
 }
 
 void peer_rules_complete(struct peer_rules *rules, struct plmn home)

@@ -46,6 +46,7 @@ struct peer_rules {
 setting_reader read_endpoints;      /* struct endpoints; `max` is the default port */
 setting_reader read_network;        /* struct ip_network */
 setting_reader read_diameter_peers; /* struct peer_rules */
+setting_reader read_sbi_peers;      /* the same, with no host names */
 setting_reader read_plmn;           /* struct plmn */
 
 /* A rule that names no PLMN gets this one; with no rules given, loopback peers are let in. */
