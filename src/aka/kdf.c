@@ -61,6 +61,11 @@ struct network_name serving_network_name(struct plmn serving)
     return name;
 }
 
+void kdf_k_seaf(struct key_seaf *k_seaf, const struct key_ausf *k_ausf, struct span network_name)
+{
+    kdf(k_seaf->b, SPAN_OF(k_ausf->b), 0x6c, &network_name, 1);
+}
+
 void kdf_5g(struct keys_5g *keys, const struct response *response,
             const struct challenge *challenge, struct span network_name)
 {
@@ -74,5 +79,5 @@ void kdf_5g(struct keys_5g *keys, const struct response *response,
     hash_parts(HASH_SHA256, digest, for_hash, COUNT_OF(for_hash));
     bytes_copy(keys->hashed_res_star.b, digest + 16, sizeof keys->hashed_res_star);
     kdf_under_ck_ik(keys->k_ausf.b, response, 0x6a, for_ausf, COUNT_OF(for_ausf));
-    kdf(keys->k_seaf.b, SPAN_OF(keys->k_ausf.b), 0x6c, &network_name, 1);
+    kdf_k_seaf(&keys->k_seaf, &keys->k_ausf, network_name);
 }

@@ -39,6 +39,9 @@ struct keys_5g {
     struct key_seaf k_seaf;
 };
 
+/* TS 33.501 A.6. */
+void kdf_k_seaf(struct key_seaf *k_seaf, const struct key_ausf *k_ausf, struct span network_name);
+
 /* TS 33.501 A.2 and A.4 to A.6, for 5G-AKA. */
 void kdf_5g(struct keys_5g *keys, const struct response *response,
             const struct challenge *challenge, struct span network_name);

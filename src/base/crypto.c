@@ -252,3 +252,20 @@ bool unseal(struct buffer *out, const struct sealing_key *key, struct span place
     out->size += ciphertext.size;
     return true;
 }
+
+void base64_encode(struct buffer *out, struct span bytes)
+{
+    uint8_t *text = buffer_reserve(out, (bytes.size + 2) / 3 * 4 + 1);
+    out->size += (size_t)EVP_EncodeBlock(text, bytes.data, (int)bytes.size);
+}
+
+bool base64_decode(struct buffer *out, const char *text)
+{
+    const size_t length = strlen(text);
+    const size_t padding = strspn(text + strcspn(text, "="), "=");
+    const int size = EVP_DecodeBlock(buffer_reserve(out, length + 1), (const uint8_t *)text, (int)length);
+    if (size < 0 || padding > 2 || (size_t)size < padding)
+        return false;
+    out->size += (size_t)size - padding;
+    return true;
+}

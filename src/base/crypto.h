@@ -34,6 +34,10 @@ void aes_ctr(const uint8_t key[16], const uint8_t first_block[AES_BLOCK], uint8_
 
 void hmac_sha256(uint8_t mac[SHA256_SIZE], struct span key, struct span message);
 
+/* RFC 4648 section 4, padded. Both append. */
+void base64_encode(struct buffer *out, struct span bytes);
+bool base64_decode(struct buffer *out, const char *text);
+
 void system_random(uint8_t *bytes, size_t size);
 
 struct sealing_key {

@@ -81,6 +81,7 @@ static enum status lab_report(struct invocation *call)
 
 const struct command lab_report_command = {
     .name = "lab report",
+    .arguments = "",
     .summary = "Run every game and measurement, and write them up as a web page",
     .details =
         "Writes DIR/index.html, which needs nothing else, and its numbers as DIR/data.json.\n"

@@ -93,20 +93,29 @@ static void describe(struct subscription *subscription, const struct subscriber 
     }
 }
 
+enum outcome home_describe(struct home *home, struct imsi identity,
+                           struct subscription *subscription)
+{
+    struct subscriber *subscriber = NULL;
+    const enum outcome outcome = home_identify(home, identity, false, &subscriber);
+    if (outcome != OUTCOME_OK)
+        return outcome;
+    *subscription = (struct subscription){.profile = home_profile(home, subscriber)};
+    describe(subscription, subscriber);
+    return subscription->profile ? OUTCOME_OK : OUTCOME_TRY_LATER;
+}
+
 enum outcome home_register(struct home *home, const struct registration *registration,
                            uint32_t access, struct subscription *subscription)
 {
     struct state *state = home->context.state;
-    struct subscriber *subscriber = NULL;
-    const enum outcome outcome = home_identify(home, registration->identity, false, &subscriber);
+    const enum outcome outcome = home_describe(home, registration->identity, subscription);
     if (outcome != OUTCOME_OK)
         return outcome;
-    *subscription = (struct subscription){.profile = home_profile(home, subscriber)};
-    if (!subscription->profile || !registration->route.node || !registration->route.via)
+    if (!registration->route.node || !registration->route.via)
         return OUTCOME_TRY_LATER;
     if (subscription->profile->access_restrictions & access)
         return OUTCOME_ACCESS_NOT_ALLOWED;
-    describe(subscription, subscriber);
 
     struct registration was = *registration;
     if (registration_find(state, was.identity, was.domain, &was.route) &&

@@ -8,7 +8,7 @@
 #include "home/nodes.h"
 
 /* An identity can have one registration in each. The numbers are stored, in three bits. */
-enum domain { DOMAIN_MME = 0, DOMAIN_SGSN = 1, DOMAIN_COUNT };
+enum domain { DOMAIN_MME = 0, DOMAIN_SGSN = 1, DOMAIN_AMF = 2, DOMAIN_COUNT };
 
 /* Numbers of nodes. */
 struct route {
@@ -29,6 +29,10 @@ struct subscription {
     bool static_addresses;
     struct ip_address ipv4; /* on the default APN, unless its size is 0 */
 };
+
+/* Without registering. */
+enum outcome home_describe(struct home *home, struct imsi identity,
+                           struct subscription *subscription);
 
 /* `access` is the bit of a profile's access_restrictions that would forbid it, or 0. */
 enum outcome home_register(struct home *home, const struct registration *registration,

@@ -225,6 +225,16 @@ struct eap_result eap_serve(struct eap_server *server, struct home *home, struct
     return (struct eap_result){verdict, turn.delayed};
 }
 
+void eap_begin_for_supi(struct eap_server *server, struct home *home, struct eap_access access,
+                        struct eap_exchange *exchange, struct imsi supi, struct buffer *out)
+{
+    struct turn turn = {server, home, access, exchange, out, false};
+    exchange->method = EAP_AKA_PRIME;
+    exchange->subject = supi;
+    keep_identity(exchange, span_of_text(imsi_format(supi).text));
+    send_challenge(&turn, NULL);
+}
+
 struct nai_text eap_chargeable_identity(const struct eap_server *server, const struct home *home,
                                         const struct eap_exchange *exchange)
 {

@@ -84,6 +84,10 @@ struct eap_result {
 struct eap_result eap_serve(struct eap_server *server, struct home *home, struct eap_access access,
                             struct eap_exchange *exchange, struct span packet, struct buffer *out);
 
+/* In 5G the SUPI is known already, and is the identity in the keys (RFC 9048 5.3.1.1). */
+void eap_begin_for_supi(struct eap_server *server, struct home *home, struct eap_access access,
+                        struct eap_exchange *exchange, struct imsi supi, struct buffer *out);
+
 /* RFC 4372, after a success: the alias, or else a pseudonym that holds for today. */
 struct nai_text eap_chargeable_identity(const struct eap_server *server, const struct home *home,
                                         const struct eap_exchange *exchange);

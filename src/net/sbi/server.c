@@ -1,0 +1,161 @@
+/* The 5G service interfaces: who may ask, and a request's way through the threads. */
+#include "base/log.h"
+#include "net/interface.h"
+#include "net/limiter.h"
+#include "net/sbi/http2.h"
+#include "proto/sbi/service.h"
+
+/* About a tenth of a second of work for the curves. */
+enum { SUCI_BACKLOG_LIMIT = 2048 };
+
+struct sbi_server {
+    struct services services;
+    struct streams streams;
+    struct limiter limiter;
+    size_t sucis_waiting;
+    struct sbi_service service; /* the worker's */
+};
+
+static struct sbi_server *server_of(const struct exchange *exchange)
+{
+    return exchange->connection->stream.set->owner;
+}
+
+static void refuse(struct exchange *exchange, unsigned status, const char *cause, const char *why)
+{
+    sbi_response_free(&exchange->response);
+    sbi_problem(&exchange->response, status, cause, why);
+    http2_respond(exchange);
+}
+
+static void run_request(struct job *job, struct home *home)
+{
+    struct exchange *exchange = (struct exchange *)job;
+    sbi_serve(&(struct sbi_call){&server_of(exchange)->service, home, &exchange->request,
+                                 &exchange->response});
+    job->delayed = exchange->response.delayed;
+}
+
+static void request_done(struct job *job, bool stored);
+
+static void submit(struct exchange *exchange)
+{
+    exchange->job = (struct job){.run = run_request, .done = request_done};
+    worker_submit(server_of(exchange)->services.worker, &exchange->job);
+}
+
+static void open_suci(uv_work_t *work)
+{
+    sbi_open_suci(&((struct exchange *)work->data)->request);
+}
+
+static void suci_opened(uv_work_t *work, int status)
+{
+    (void)status; /* it is never cancelled */
+    server_of(work->data)->sucis_waiting--;
+    submit(work->data);
+}
+
+static void request_done(struct job *job, bool stored)
+{
+    struct exchange *exchange = (struct exchange *)job;
+    struct sbi_server *server = server_of(exchange);
+    if (!stored) {
+        refuse(exchange, 503, NULL, outcome_text(OUTCOME_TRY_LATER));
+    } else if (exchange->request.suci_stage != SUCI_TO_OPEN) {
+        if (exchange->response.status >= 400)
+            log_event(LOG_INFO, "sbi: %s was refused: %.*s", ip_format(&exchange->request.remote).text,
+                      (int)exchange->response.body.size, exchange->response.body.data);
+        http2_respond(exchange);
+    } else if (exchange->closed || server->sucis_waiting >= SUCI_BACKLOG_LIMIT) {
+        refuse(exchange, 503, "NF_CONGESTION", "the server is busy");
+    } else {
+        server->sucis_waiting++;
+        exchange->work.data = exchange;
+        uv_queue_work(server->services.loop, &exchange->work, open_suci, suci_opened);
+    }
+}
+
+static void take(struct exchange *exchange)
+{
+    struct sbi_server *server = server_of(exchange);
+    struct sbi_request *request = &exchange->request;
+    if (worker_backlog(server->services.worker) >= WORKER_BACKLOG_LIMIT)
+        refuse(exchange, 503, "NF_CONGESTION", "the server is busy");
+    else if (!limiter_admit(&server->limiter, &request->remote,
+                            peer_rate(request->peer->rate, &request->remote),
+                            1000 * uv_now(server->services.loop)))
+        refuse(exchange, 429, "NF_CONGESTION_RISK", "this peer is over its rate");
+    else if (sbi_route(request, &exchange->response))
+        submit(exchange);
+    else
+        http2_respond(exchange);
+}
+
+static bool opened(struct stream *stream)
+{
+    const struct sbi_server *server = stream->set->owner;
+    struct http2_connection *connection = (struct http2_connection *)stream;
+    connection->take = take;
+    connection->peer = peer_rules_find(&server->services.config->sbi.peers, &stream->remote, NULL);
+    if (connection->peer)
+        http2_open(connection);
+    else
+        log_event(LOG_WARNING, "sbi: %s is turned away: its address is not under sbi.peers",
+                  ip_format(&stream->remote).text);
+    return connection->peer != NULL;
+}
+
+static bool start(void *self, const struct services *services, struct error *error)
+{
+    static const struct stream_kind kind = {.size = sizeof(struct http2_connection),
+                                            .opened = opened,
+                                            .receive = http2_receive,
+                                            .closed = http2_free};
+    struct sbi_server *server = self;
+    struct endpoints listen = services->config->sbi.listen;
+    server->services = *services;
+    sbi_service_open(&server->service, services->config, SPAN_OF(services->master->sealing.b));
+    streams_open(&server->streams, services->loop, &kind, server);
+    for (struct endpoint *at = listen.items; at < listen.items + listen.count; at++) {
+        if (!streams_listen(&server->streams, at, TRANSPORT_TCP, error))
+            return false;
+        log_event(LOG_INFO, "sbi: listening on %s port %u over TCP", at->host, at->port);
+    }
+    return true;
+}
+
+static void tick(void *self)
+{
+    streams_tick(&((struct sbi_server *)self)->streams);
+}
+
+static bool stop(void *self)
+{
+    struct streams *streams = &((struct sbi_server *)self)->streams;
+    streams_stop_listening(streams);
+    for (struct stream *stream = streams->first; stream; stream = stream->next)
+        if (!stream->closing)
+            http2_end((struct http2_connection *)stream);
+    streams_tick(streams);
+    return streams->count == 0;
+}
+
+static void close_server(void *self)
+{
+    struct sbi_server *server = self;
+    streams_close(&server->streams);
+    limiter_free(&server->limiter);
+    sbi_service_close(&server->service);
+}
+
+const struct interface sbi_interface = {
+    .name = "sbi",
+    .endpoints_at = offsetof(struct config, sbi.listen),
+    .default_port = SBI_PORT,
+    .size = sizeof(struct sbi_server),
+    .start = start,
+    .tick = tick,
+    .stop = stop,
+    .close = close_server,
+};
