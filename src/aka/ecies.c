@@ -11,15 +11,17 @@ struct ecies_keys {
 };
 
 /* The KDF of ANSI X9.63, with the ephemeral public key as its shared information. */
-static bool agree(struct ecies_keys *keys, const uint8_t ours[32], const uint8_t theirs[32],
-                  const struct ecies_envelope *envelope)
+static bool agree(struct ecies_keys *keys, const uint8_t ours[32], const uint8_t *theirs,
+                  const struct ecies_envelope *envelope, const struct suci_key *home)
 {
     uint8_t shared[32];
-    const bool ok = x25519_shared(shared, ours, theirs);
+    const bool ok = home->profile == SUCI_PROFILE_B ? p256_shared(shared, ours, theirs)
+                                                    : x25519_shared(shared, ours, theirs);
     for (size_t block = 0; ok && block < sizeof *keys / SHA256_SIZE; block++) {
         const uint8_t counter[] = {0, 0, 0, (uint8_t)(block + 1)};
-        const struct span parts[] = {SPAN_OF(shared), SPAN_OF(counter),
-                                     SPAN_OF(envelope->ephemeral_public)};
+        const struct span parts[] = {SPAN_OF(shared),
+                                     SPAN_OF(counter),
+                                     {envelope->ephemeral_public, suci_public_size(home)}};
         hash_parts(HASH_SHA256, (uint8_t *)keys + block * SHA256_SIZE, parts, COUNT_OF(parts));
     }
     wipe(shared, sizeof shared);
@@ -31,8 +33,9 @@ bool ecies_conceal(struct ecies_envelope *envelope, uint8_t *text, size_t size,
 {
     struct ecies_keys keys;
     uint8_t mac[SHA256_SIZE];
-    if (!x25519_public(envelope->ephemeral_public, ephemeral_private) ||
-        !agree(&keys, ephemeral_private, home->public_key, envelope))
+    if (!(home->profile == SUCI_PROFILE_B ? p256_public : x25519_public)(envelope->ephemeral_public,
+                                                                         ephemeral_private) ||
+        !agree(&keys, ephemeral_private, home->public_key, envelope, home))
         return false;
     aes_ctr(keys.encryption, keys.first_block, text, size);
     hmac_sha256(mac, SPAN_OF(keys.mac), (struct span){text, size});
@@ -46,7 +49,7 @@ bool ecies_reveal(uint8_t *text, size_t size, const struct ecies_envelope *envel
 {
     struct ecies_keys keys;
     uint8_t mac[SHA256_SIZE];
-    if (!agree(&keys, home->private_key, envelope->ephemeral_public, envelope))
+    if (!agree(&keys, home->private_key, envelope->ephemeral_public, envelope, home))
         return false;
     hmac_sha256(mac, SPAN_OF(keys.mac), (struct span){text, size});
     const bool genuine = secret_equal(mac, envelope->tag, sizeof envelope->tag);

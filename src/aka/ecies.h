@@ -1,4 +1,4 @@
-/* The concealed identity of 5G, profile A (TS 33.501 C.3.2, C.3.3 and C.3.4.1). */
+/* The concealed identity of 5G, profiles A and B (TS 33.501 C.3.2 to C.3.4). */
 #ifndef AKALIAS_AKA_ECIES_H
 #define AKALIAS_AKA_ECIES_H
 
@@ -8,7 +8,7 @@ enum { ECIES_TAG_SIZE = 8 };
 
 /* What travels beside the ciphertext. */
 struct ecies_envelope {
-    uint8_t ephemeral_public[32];
+    uint8_t ephemeral_public[33]; /* profile A uses the first 32 */
     uint8_t tag[ECIES_TAG_SIZE];
 };
 

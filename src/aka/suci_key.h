@@ -14,9 +14,14 @@ struct suci_key {
     uint8_t public_key[33]; /* 32 bytes for A; for B, a compressed point */
 };
 
+static inline size_t suci_point_size(enum suci_profile profile)
+{
+    return profile == SUCI_PROFILE_B ? 33 : 32;
+}
+
 static inline size_t suci_public_size(const struct suci_key *key)
 {
-    return key->profile == SUCI_PROFILE_A ? 32 : 33;
+    return suci_point_size((enum suci_profile)key->profile);
 }
 
 void suci_key_generate(struct suci_key *key, enum suci_profile profile);

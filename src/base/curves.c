@@ -2,7 +2,9 @@
 
 #include <openssl/core_names.h>
 #include <openssl/ec.h>
+#include <openssl/err.h>
 #include <openssl/evp.h>
+#include <pthread.h>
 
 #include "base/memory.h"
 #include "base/secret.h"
@@ -43,21 +45,53 @@ bool x25519_shared(uint8_t *shared, const uint8_t private_key[32], const uint8_t
     EVP_PKEY_CTX_free(maker);
     EVP_PKEY_free(theirs);
     EVP_PKEY_free(ours);
+    ERR_clear_error();
     wipe(secret, sizeof secret);
+    return ok;
+}
+
+/* Costly to make, and only read afterwards, so all threads share it. */
+static EC_GROUP *p256;
+
+static void make_p256(void)
+{
+    p256 = or_abort(EC_GROUP_new_by_curve_name(NID_X9_62_prime256v1));
+}
+
+/* With no `base`, of the generator. Decompression fails for an x that is not on the curve. */
+static bool p256_multiply(uint8_t product[COMPRESSED_SIZE], const uint8_t number[SCALAR_SIZE],
+                          const uint8_t *base)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_p256);
+    EC_POINT *given = or_abort(EC_POINT_new(p256));
+    EC_POINT *point = or_abort(EC_POINT_new(p256));
+    BIGNUM *scalar = or_abort(BN_bin2bn(number, SCALAR_SIZE, NULL));
+    BN_set_flags(scalar, BN_FLG_CONSTTIME);
+    const bool ok = !BN_is_zero(scalar) && BN_cmp(scalar, EC_GROUP_get0_order(p256)) < 0 &&
+                    (base ? EC_POINT_oct2point(p256, given, base, COMPRESSED_SIZE, NULL) == 1 &&
+                                EC_POINT_mul(p256, point, NULL, given, scalar, NULL) == 1
+                          : EC_POINT_mul(p256, point, scalar, NULL, NULL, NULL) == 1) &&
+                    EC_POINT_point2oct(p256, point, POINT_CONVERSION_COMPRESSED, product,
+                                       COMPRESSED_SIZE, NULL) == COMPRESSED_SIZE;
+    BN_clear_free(scalar);
+    EC_POINT_clear_free(point);
+    EC_POINT_free(given);
+    ERR_clear_error();
     return ok;
 }
 
 bool p256_public(uint8_t *public_key, const uint8_t private_key[32])
 {
-    EC_GROUP *group = or_abort(EC_GROUP_new_by_curve_name(NID_X9_62_prime256v1));
-    EC_POINT *point = or_abort(EC_POINT_new(group));
-    BIGNUM *scalar = or_abort(BN_bin2bn(private_key, SCALAR_SIZE, NULL));
-    const bool ok = !BN_is_zero(scalar) && BN_cmp(scalar, EC_GROUP_get0_order(group)) < 0 &&
-                    EC_POINT_mul(group, point, scalar, NULL, NULL, NULL) == 1 &&
-                    EC_POINT_point2oct(group, point, POINT_CONVERSION_COMPRESSED, public_key,
-                                       COMPRESSED_SIZE, NULL) == COMPRESSED_SIZE;
-    BN_clear_free(scalar);
-    EC_POINT_free(point);
-    EC_GROUP_free(group);
+    return p256_multiply(public_key, private_key, NULL);
+}
+
+bool p256_shared(uint8_t *shared, const uint8_t private_key[32], const uint8_t public_key[33])
+{
+    uint8_t product[COMPRESSED_SIZE];
+    const bool ok = p256_multiply(product, private_key, public_key);
+    if (ok)
+        bytes_copy(shared, product + 1, SCALAR_SIZE);
+    wipe(product, sizeof product);
     return ok;
 }

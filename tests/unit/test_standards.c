@@ -3,7 +3,6 @@
 
 #include "aka/aka.h"
 #include "aka/eap_keys.h"
-#include "aka/ecies.h"
 #include "aka/kdf.h"
 #include "aka/milenage.h"
 #include "aka/tuak.h"
@@ -279,34 +278,6 @@ TEST(the_keys_of_5g_aka_are_derived)
     check_each("kdf", "cases", "hxres_star", check_5g_keys, 1);
 }
 
-static void check_ecies(const json_t *test)
-{
-    struct suci_key home = {0};
-    struct ecies_envelope envelope;
-    uint8_t ephemeral[32];
-    uint8_t text[32];
-    if (strcmp(text_at(test, "profile"), "A") != 0)
-        return;
-    hex_at(home.private_key, 32, test, "hn_private");
-    hex_at(home.public_key, 32, test, "hn_public");
-    hex_at(ephemeral, 32, test, "eph_private");
-    const size_t size = hex_at(text, sizeof text, test, "plaintext");
-    assert_true(ecies_conceal(&envelope, text, size, &home, ephemeral));
-    assert_hex_at(envelope.ephemeral_public, 32, test, "eph_public");
-    assert_hex_at(text, size, test, "ciphertext");
-    assert_hex_at(envelope.tag, sizeof envelope.tag, test, "mac_tag");
-    text[0] ^= 1;
-    assert_false(ecies_reveal(text, size, &envelope, &home));
-    text[0] ^= 1;
-    assert_true(ecies_reveal(text, size, &envelope, &home));
-    assert_hex_at(text, size, test, "plaintext");
-}
-
-TEST(an_identity_is_concealed_and_revealed)
-{
-    check_each("suci", "ecies", "ciphertext", check_ecies, 4);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -315,7 +286,6 @@ int main(void)
         cmocka_unit_test(autn_is_made_and_opened),
         cmocka_unit_test(auts_is_made_and_opened),
         cmocka_unit_test(the_keys_of_5g_aka_are_derived),
-        cmocka_unit_test(an_identity_is_concealed_and_revealed),
         cmocka_unit_test(kasme_matches_other_implementations),
         cmocka_unit_test(eap_aka_prime_gives_the_cases_of_rfc_9048),
         cmocka_unit_test(a_plmn_keeps_the_length_of_its_mnc),

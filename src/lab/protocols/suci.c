@@ -19,7 +19,8 @@ static struct message start(struct world *world, struct phone *phone)
     request.name = "Registration request";
     message_put(&request, "MCC-MNC", SPAN_OF(world->config.plmn.b));
     message_put_number(&request, "routing-scheme-key", 32, SUCI_PROFILE_A << 8 | 1);
-    message_put(&request, "public-key", SPAN_OF(envelope.ephemeral_public));
+    message_put(&request, "public-key",
+                (struct span){envelope.ephemeral_public, suci_point_size(SUCI_PROFILE_A)});
     message_put(&request, "ciphertext", SPAN_OF(msin));
     message_put(&request, "tag", SPAN_OF(envelope.tag));
     return request;
