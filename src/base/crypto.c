@@ -263,7 +263,8 @@ bool base64_decode(struct buffer *out, const char *text)
 {
     const size_t length = strlen(text);
     const size_t padding = strspn(text + strcspn(text, "="), "=");
-    const int size = EVP_DecodeBlock(buffer_reserve(out, length + 1), (const uint8_t *)text, (int)length);
+    const int size =
+        EVP_DecodeBlock(buffer_reserve(out, length + 1), (const uint8_t *)text, (int)length);
     if (size < 0 || padding > 2 || (size_t)size < padding)
         return false;
     out->size += (size_t)size - padding;

@@ -64,8 +64,9 @@ static void request_done(struct job *job, bool stored)
         refuse(exchange, 503, NULL, outcome_text(OUTCOME_TRY_LATER));
     } else if (exchange->request.suci_stage != SUCI_TO_OPEN) {
         if (exchange->response.status >= 400)
-            log_event(LOG_INFO, "sbi: %s was refused: %.*s", ip_format(&exchange->request.remote).text,
-                      (int)exchange->response.body.size, exchange->response.body.data);
+            log_event(LOG_INFO, "sbi: %s was refused: %.*s",
+                      ip_format(&exchange->request.remote).text, (int)exchange->response.body.size,
+                      exchange->response.body.data);
         http2_respond(exchange);
     } else if (exchange->closed || server->sucis_waiting >= SUCI_BACKLOG_LIMIT) {
         refuse(exchange, 503, "NF_CONGESTION", "the server is busy");

@@ -11,7 +11,7 @@
 struct context {
     struct resource_id id;
     struct inquiry inquiry;
-    struct keys_5g keys;           /* under 5G-AKA */
+    struct keys_5g keys;            /* under 5G-AKA */
     struct eap_exchange exchange[]; /* one, under EAP-AKA' */
 };
 
@@ -42,7 +42,8 @@ static struct context *find_context(const struct sbi_call *call, enum auth_metho
     if (context && secret_equal(context->id.b, id.b, sizeof id.b) &&
         context->inquiry.method == method)
         return sbi_may_serve(call, context->inquiry.serving) ? context : NULL;
-    sbi_problem(call->response, 404, "CONTEXT_NOT_FOUND", "the authentication has ended or expired");
+    sbi_problem(call->response, 404, "CONTEXT_NOT_FOUND",
+                "the authentication has ended or expired");
     return NULL;
 }
 

@@ -74,7 +74,8 @@ static unsigned ind_of(const struct sbi_call *call)
     if (request->peer->ind != IND_BY_NODE)
         return request->peer->ind;
     return node_ind(node_number(call->home->context.state,
-                                span_of_text(ip_format(&request->remote).text), span_of_text("5g")));
+                                span_of_text(ip_format(&request->remote).text),
+                                span_of_text("5g")));
 }
 
 bool inquiry_read(struct inquiry *inquiry, const struct sbi_call *call, const char *supi_or_suci)
@@ -85,7 +86,8 @@ bool inquiry_read(struct inquiry *inquiry, const struct sbi_call *call, const ch
     if (!read_network_name(inquiry, call) ||
         (resync &&
          (!sbi_hex(call->response, auth->resync.rand.b, sizeof auth->resync.rand, resync, "rand") ||
-          !sbi_hex(call->response, auth->resync.auts.b, sizeof auth->resync.auts, resync, "auts"))) ||
+          !sbi_hex(call->response, auth->resync.auts.b, sizeof auth->resync.auts, resync,
+                   "auts"))) ||
         !read_identity(&auth->identity, call, supi_or_suci))
         return false;
     auth->ind = ind_of(call);

@@ -38,8 +38,8 @@ void sbi_answer(struct sbi_response *response, unsigned status, json_t *body)
 void sbi_created(struct sbi_response *response, const struct sbi_request *request, const char *id,
                  json_t *body)
 {
-    response->location =
-        format_text("http://%s%s%s%s", request->authority, request->path, id ? "/" : "", id ? id : "");
+    response->location = format_text("http://%s%s%s%s", request->authority, request->path,
+                                     id ? "/" : "", id ? id : "");
     sbi_answer(response, 201, body);
 }
 
@@ -47,8 +47,8 @@ static bool answer_problem(struct sbi_response *response, unsigned status, const
                            json_t *detail, json_t *parameters)
 {
     sbi_answer(response, status,
-               json_pack("{si ss* so* so*}", "status", (int)status, "cause", cause, "detail", detail,
-                         "invalidParams", parameters));
+               json_pack("{si ss* so* so*}", "status", (int)status, "cause", cause, "detail",
+                         detail, "invalidParams", parameters));
     response->content_type = "application/problem+json";
     return false;
 }
@@ -84,8 +84,9 @@ bool sbi_check(struct sbi_response *response, const struct home *home, enum outc
         [OUTCOME_NOT_SERVING] = {403, "INVALID_GUAMI"},
         [OUTCOME_TRY_LATER] = {503, NULL},
     };
-    return outcome == OUTCOME_OK || sbi_problem(response, problems[outcome].status,
-                                                problems[outcome].cause, home_explain(home, outcome));
+    return outcome == OUTCOME_OK ||
+           sbi_problem(response, problems[outcome].status, problems[outcome].cause,
+                       home_explain(home, outcome));
 }
 
 const char *sbi_text(struct sbi_response *response, const json_t *object, const char *name)

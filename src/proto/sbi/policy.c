@@ -1,4 +1,5 @@
-/* The least of Npcf (TS 29.507, TS 29.512): it admits what the profile has, and changes none of it. */
+/* The least of Npcf (TS 29.507, TS 29.512): it admits what the profile has, and changes none of it.
+ */
 #include "base/text.h"
 #include "proto/sbi/operations.h"
 
@@ -34,7 +35,8 @@ void policy_create_sm(const struct sbi_call *call)
             return;
         }
     }
-    sbi_problem(call->response, 403, "POLICY_CONTEXT_DENIED", "the profile lacks that DNN or slice");
+    sbi_problem(call->response, 403, "POLICY_CONTEXT_DENIED",
+                "the profile lacks that DNN or slice");
 }
 
 void policy_update(const struct sbi_call *call)

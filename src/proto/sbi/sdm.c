@@ -17,7 +17,8 @@ bool apn_matches(const struct apn *apn, const json_t *snssai, const char *dnn)
     if ((dnn && strcasecmp(dnn, apn->name) != 0) ||
         (sd_text && !number_parse(&sd, sd_text, 16, SD_NONE)))
         return false;
-    return !snssai || (json_integer_value(json_object_get(snssai, "sst")) == apn->sst && sd == apn->sd);
+    return !snssai ||
+           (json_integer_value(json_object_get(snssai, "sst")) == apn->sst && sd == apn->sd);
 }
 
 /* TS 29.571 5.2.2, in the largest unit that loses nothing. */
@@ -32,7 +33,8 @@ static json_t *bit_rate(uint64_t rate)
 
 static json_t *ambr_json(struct ambr ambr)
 {
-    return json_pack("{so so}", "uplink", bit_rate(ambr.uplink), "downlink", bit_rate(ambr.downlink));
+    return json_pack("{so so}", "uplink", bit_rate(ambr.uplink), "downlink",
+                     bit_rate(ambr.downlink));
 }
 
 static json_t *snssai_json(const struct apn *apn)
@@ -90,8 +92,9 @@ static json_t *smf_selection(const struct subscription *subscription)
         const bool is_default = !json_object_get(slices, key);
         if (is_default)
             json_object_set_new(slices, key, json_pack("{s[]}", "dnnInfos"));
-        json_array_append_new(json_object_get(json_object_get(slices, key), "dnnInfos"),
-                              json_pack("{ss sb}", "dnn", apn->name, "defaultDnnIndicator", is_default));
+        json_array_append_new(
+            json_object_get(json_object_get(slices, key), "dnnInfos"),
+            json_pack("{ss sb}", "dnn", apn->name, "defaultDnnIndicator", is_default));
     }
     return json_pack("{so}", "subscribedSnssaiInfos", slices);
 }
@@ -201,7 +204,8 @@ void sdm_get_sets(const struct sbi_call *call)
     struct subscription subscription;
     char names[SBI_PATH_MAX + 1];
     if (!sbi_query(names, call->request, "dataset-names")) {
-        sbi_problem(call->response, 400, "MANDATORY_QUERY_PARAM_MISSING", "dataset-names is missing");
+        sbi_problem(call->response, 400, "MANDATORY_QUERY_PARAM_MISSING",
+                    "dataset-names is missing");
         return;
     }
     if (!sbi_subscription(call, call->request->parameter, &subscription))
@@ -226,7 +230,8 @@ void sdm_get_sm(const struct sbi_call *call)
     json_t *data =
         sm_data_for(&subscription, snssai, sbi_query(text, call->request, "dnn") ? text : NULL);
     if (has_slice && !json_is_object(snssai))
-        sbi_problem(call->response, 400, "OPTIONAL_QUERY_PARAM_INCORRECT", "single-nssai is not JSON");
+        sbi_problem(call->response, 400, "OPTIONAL_QUERY_PARAM_INCORRECT",
+                    "single-nssai is not JSON");
     else if (json_array_size(data) == 0) /* not 404, which the pool never answers */
         sbi_problem(call->response, 403, "DNN_NOT_ALLOWED", "the profile lacks that DNN or slice");
     else

@@ -27,7 +27,8 @@ typedef void sbi_operation(const struct sbi_call *call);
 /* Finds the operation and parses the body, with no state. If it cannot, it answers. */
 bool sbi_route(struct sbi_request *request, struct sbi_response *response);
 
-/* It answers, unless it leaves the request at SUCI_TO_OPEN; then call sbi_open_suci, and it again. */
+/* It answers, unless it leaves the request at SUCI_TO_OPEN; then call sbi_open_suci, and it again.
+ */
 void sbi_serve(const struct sbi_call *call);
 
 /* The slow part, for any thread. */

@@ -8,9 +8,9 @@ static json_t *home_vector(const struct vector *vector, struct span network_name
 {
     struct keys_5g keys;
     kdf_5g(&keys, &vector->expected, &vector->challenge, network_name);
-    json_t *json = json_pack("{ss so so}", "avType", "5G_HE_AKA", "xresStar",
-                             hex_json(SPAN_OF(keys.res_star.b)), "kausf",
-                             hex_json(SPAN_OF(keys.k_ausf.b)));
+    json_t *json =
+        json_pack("{ss so so}", "avType", "5G_HE_AKA", "xresStar",
+                  hex_json(SPAN_OF(keys.res_star.b)), "kausf", hex_json(SPAN_OF(keys.k_ausf.b)));
     wipe(&keys, sizeof keys);
     return json;
 }
@@ -19,9 +19,10 @@ static json_t *eap_vector(const struct vector *vector, struct span network_name)
 {
     struct response bound;
     kdf_ck_ik_prime(&bound, &vector->expected, &vector->challenge.autn, network_name);
-    json_t *json = json_pack("{ss so so so}", "avType", "EAP_AKA_PRIME", "xres",
-                             hex_json((struct span){bound.res.b, bound.res.size}), "ckPrime",
-                             hex_json(SPAN_OF(bound.ck.b)), "ikPrime", hex_json(SPAN_OF(bound.ik.b)));
+    json_t *json =
+        json_pack("{ss so so so}", "avType", "EAP_AKA_PRIME", "xres",
+                  hex_json((struct span){bound.res.b, bound.res.size}), "ckPrime",
+                  hex_json(SPAN_OF(bound.ck.b)), "ikPrime", hex_json(SPAN_OF(bound.ik.b)));
     wipe(&bound, sizeof bound);
     return json;
 }
