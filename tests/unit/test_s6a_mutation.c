@@ -51,8 +51,9 @@ TEST(a_damaged_request_gets_a_whole_answer_and_an_error_changes_no_counter)
     struct network *network = network_new("001019", 3);
     const struct subscriber *subscriber =
         add_subscriber(&network->home, imsi_of("001010000000001"), SCHEME_PLAIN);
-    const struct diameter_node hss = {"hss.test", "test", APPLICATION_S6A, 0};
-    const struct mme mme = {{"mme.test", "test", APPLICATION_S6A, 0}, "test", network->config.plmn};
+    const struct diameter_node hss = {"hss.test", "test", APPLICATION_S6A, 0, 0};
+    const struct mme mme = {
+        {"mme.test", "test", APPLICATION_S6A, 0, 0}, "test", network->config.plmn};
     const struct diameter_peer peer = {
         .us = &hss, .rules = &network->config.s6a.peers, .rule = network->config.s6a.peers.items};
     const struct resync resync = {0};

@@ -72,7 +72,8 @@ bool s6a_connect(struct s6a_client *client, const struct endpoint *server, enum 
     struct diameter_message answer;
     *client = (struct s6a_client){
         .fd = socket_connect(server, transport, TIMEOUT_MS, error),
-        .mme = {{origin_host, dot ? dot + 1 : origin_host, APPLICATION_S6A, (uint32_t)clock_now()},
+        .mme = {{origin_host, dot ? dot + 1 : origin_host, APPLICATION_S6A, (uint32_t)clock_now(),
+                 0},
                 client->home_realm,
                 plmn},
         .last_id = (uint32_t)clock_monotonic_us(),

@@ -3,6 +3,8 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "proto/gx/codes.h"
+#include "proto/gx/pcrf.h"
 #include "proto/s6a/codes.h"
 
 enum { CAPABILITIES_PATIENCE_MS = 10000, SCTP_PROTOCOL_DIAMETER = 46, USUAL_ANSWER_SIZE = 512 };
@@ -88,6 +90,19 @@ static void take_request(struct s6a_connection *connection, const struct diamete
     free(job);
 }
 
+static void take_gx_request(struct s6a_connection *connection,
+                            const struct diameter_message *message)
+{
+    struct result fault;
+    struct gx_request request = {.message = *message};
+    if (has_capacity(connection, &fault) && gx_read_request(&request, &connection->peer, &fault)) {
+        policy_answer(server_of(connection)->services.worker, connection, &request);
+        return;
+    }
+    gx_write_result(&connection->stream.out, connection->peer.us, message, fault);
+    log_peer(LOG_WARNING, connection, "was refused a Gx request", fault.message);
+}
+
 static void take_message(struct s6a_connection *connection, enum frame frame,
                          const struct diameter_message *message)
 {
@@ -100,7 +115,10 @@ static void take_message(struct s6a_connection *connection, enum frame frame,
         log_peer(LOG_INFO, connection, "is connected", transport_name(stream->transport));
         break;
     case PEER_REQUEST:
-        take_request(connection, message);
+        if (message->application == APPLICATION_GX)
+            take_gx_request(connection, message);
+        else
+            take_request(connection, message);
         break;
     case PEER_ANSWER:
         outbox_take_answer(server_of(connection)->outbox, connection, message);
@@ -175,7 +193,7 @@ static bool start(void *self, const struct services *services, struct error *err
     struct s6a_server *server = self;
     server->services = *services;
     server->us = (struct diameter_node){config->origin_host, config->origin_realm, APPLICATION_S6A,
-                                        (uint32_t)clock_now()};
+                                        (uint32_t)clock_now(), APPLICATION_GX};
     server->outbox = outbox_new(server);
     streams_open(&server->streams, services->loop, &kind, server);
     for (size_t i = 0; i < config->listen.count; i++)

@@ -5,6 +5,7 @@
 #include "net/interface.h"
 #include "net/limiter.h"
 #include "net/streams.h"
+#include "proto/gx/request.h"
 #include "proto/s6a/hss.h"
 
 struct s6a_connection {
@@ -32,5 +33,9 @@ void outbox_poll(struct outbox *outbox);
 void outbox_take_answer(struct outbox *outbox, const struct s6a_connection *from,
                         const struct diameter_message *answer);
 void outbox_free(struct outbox *outbox);
+
+/* Answers a Gx request, through the worker if it needs a profile. The request is copied. */
+void policy_answer(struct worker *worker, struct s6a_connection *connection,
+                   const struct gx_request *request);
 
 #endif

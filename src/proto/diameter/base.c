@@ -113,6 +113,8 @@ void capabilities_write(struct buffer *out, const struct diameter_node *us,
     avp_write_text(out, AVP_PRODUCT_NAME, "akalias");
     avp_write_number(out, AVP_SUPPORTED_VENDOR_ID, VENDOR_3GPP);
     write_application(out, us->application);
+    if (us->second_application)
+        write_application(out, us->second_application);
 }
 
 void watchdog_write(struct buffer *out, const struct diameter_node *us, uint32_t id)

@@ -9,6 +9,9 @@ struct diameter_node {
     const char *realm;
     uint32_t application; /* of 3GPP's */
     uint32_t started;     /* the time, which makes its Session-Ids unique across restarts */
+
+    /* Also offered, unless it is 0. Its answers get no application or session state from here. */
+    uint32_t second_application;
 };
 
 /* `id` is the caller's count of its requests. Finish with diameter_end. */

@@ -4,6 +4,12 @@
 
 enum { QUOTE_LIMIT = 512 };
 
+bool result_refuse(struct result *result, uint32_t code, const char *message)
+{
+    *result = (struct result){.code = code, .message = message};
+    return false;
+}
+
 bool result_blame(struct result *result, uint32_t code, struct avp avp, const char *message)
 {
     if (avp.data.size > QUOTE_LIMIT)

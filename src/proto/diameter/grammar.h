@@ -12,7 +12,8 @@ struct result {
     struct avp failed_avp;
 };
 
-/* Always false. */
+/* Both are always false. */
+bool result_refuse(struct result *result, uint32_t code, const char *message);
 bool result_blame(struct result *result, uint32_t code, struct avp avp, const char *message);
 
 enum occurrence { ONCE, AT_MOST_ONCE, AT_LEAST_ONCE, ANY_NUMBER };

@@ -18,6 +18,12 @@ static const struct avp_rule disconnect_rules[] = {{AVP_DISCONNECT_CAUSE, ONCE, 
 static const struct grammar disconnect = {disconnect_rules, COUNT_OF(disconnect_rules),
                                           &origin_grammar};
 
+static bool serves(const struct diameter_node *us, uint32_t application)
+{
+    return application != 0 &&
+           (application == us->application || application == us->second_application);
+}
+
 static bool check_common_ground(const struct diameter_peer *peer, struct span avps,
                                 struct result *fault)
 {
@@ -30,7 +36,7 @@ static bool check_common_ground(const struct diameter_peer *peer, struct span av
             avp = avp_find(avp.data, AVP_AUTH_APPLICATION_ID);
         const uint32_t number = avp_number(avp, 0);
         if (avp_is(&avp, AVP_AUTH_APPLICATION_ID))
-            application |= number == peer->us->application || number == APPLICATION_RELAY;
+            application |= serves(peer->us, number) || number == APPLICATION_RELAY;
         else if (avp_is(&avp, AVP_INBAND_SECURITY_ID))
             in_clear |= number == NO_INBAND_SECURITY;
     }
@@ -48,6 +54,15 @@ static void copy_name(char to[HOST_NAME_LIMIT + 1], struct span avps, uint32_t i
     const struct span name = avp_find(avps, id).data;
     memcpy(to, name.data, name.size);
     to[name.size] = '\0';
+}
+
+bool peer_check_relaying(const struct diameter_peer *peer, struct span avps, struct result *fault)
+{
+    char host[HOST_NAME_LIMIT + 1];
+    copy_name(host, avps, AVP_ORIGIN_HOST);
+    return strcasecmp(host, peer->name.host) == 0 || patterns_match(&peer->rule->relay_for, host) ||
+           result_refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
+                         "this peer is not configured to relay for that host");
 }
 
 static bool admit(struct diameter_peer *peer, struct span avps, struct result *fault)
@@ -140,7 +155,7 @@ enum peer_event peer_receive(struct diameter_peer *peer, enum frame frame,
     }
     if (!is_request)
         return message->application == peer->us->application ? PEER_ANSWER : PEER_HANDLED;
-    if (well_flagged && message->application == peer->us->application)
+    if (well_flagged && serves(peer->us, message->application))
         return PEER_REQUEST;
     return answer_base(peer, message, out);
 }

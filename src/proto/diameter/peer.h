@@ -19,7 +19,7 @@ struct diameter_peer {
 enum peer_event {
     PEER_HANDLED,
     PEER_OPENED,
-    PEER_REQUEST, /* of our application, for the caller to answer */
+    PEER_REQUEST, /* of an application of ours, for the caller to answer */
     PEER_ANSWER,
     PEER_LEFT,    /* close once the output is sent */
     PEER_REFUSED, /* the same; `why` says why */
@@ -29,5 +29,8 @@ enum peer_event {
 enum peer_event peer_receive(struct diameter_peer *peer, enum frame frame,
                              const struct diameter_message *message, struct buffer *out,
                              struct error *why);
+
+/* Whether a request, which has passed origin_check, is the peer's own or one that it may relay. */
+bool peer_check_relaying(const struct diameter_peer *peer, struct span avps, struct result *fault);
 
 #endif

@@ -75,12 +75,6 @@ static const struct avp_rule notify_rules[] = {
     {AVP_EMERGENCY_SERVICES, AT_MOST_ONCE, 4},
 };
 
-static bool refuse(struct result *fault, uint32_t code, const char *message)
-{
-    *fault = (struct result){.code = code, .message = message};
-    return false;
-}
-
 static bool read_visited(struct s6a_request *request, const struct diameter_peer *peer,
                          struct result *fault)
 {
@@ -89,8 +83,8 @@ static bool read_visited(struct s6a_request *request, const struct diameter_peer
     if (strchr(plmn_format(request->visited).text, '?'))
         return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, avp, "not an MCC and an MNC");
     return peer_may_ask_for(peer->rule, request->visited) ||
-           refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
-                  "this peer is not configured for that visited network");
+           result_refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
+                         "this peer is not configured for that visited network");
 }
 
 static bool read_authentication(struct s6a_request *request, const struct diameter_peer *peer,
@@ -103,7 +97,8 @@ static bool read_authentication(struct s6a_request *request, const struct diamet
     const struct avp wanted = avp_find(request->message.avps, AVP_REQUESTED_EUTRAN_INFO);
     if (!wanted.data.data) {
         if (avp_find(request->message.avps, AVP_REQUESTED_UTRAN_GERAN_INFO).data.data)
-            return refuse(fault, DIAMETER_UNABLE_TO_COMPLY, "only E-UTRAN vectors are served");
+            return result_refuse(fault, DIAMETER_UNABLE_TO_COMPLY,
+                                 "only E-UTRAN vectors are served");
         struct avp example = wanted;
         example.data = (struct span){one_vector, sizeof one_vector};
         return result_blame(fault, DIAMETER_MISSING_AVP, example, "no vectors are requested");
@@ -154,7 +149,6 @@ static bool read_names(struct s6a_request *request, const struct diameter_peer *
 {
     const struct span avps = request->message.avps;
     const struct avp user = avp_find(avps, AVP_USER_NAME);
-    char host[HOST_NAME_LIMIT + 1];
     if (!origin_check(avps, fault))
         return false;
     request->identity = imsi_parse((const char *)user.data.data, user.data.size);
@@ -162,11 +156,7 @@ static bool read_names(struct s6a_request *request, const struct diameter_peer *
         return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, user, "not an IMSI");
     request->origin_host = avp_find(avps, AVP_ORIGIN_HOST).data;
     request->origin_realm = avp_find(avps, AVP_ORIGIN_REALM).data;
-    memcpy(host, request->origin_host.data, request->origin_host.size);
-    host[request->origin_host.size] = '\0';
-    return strcasecmp(host, peer->name.host) == 0 || patterns_match(&peer->rule->relay_for, host) ||
-           refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
-                  "this peer is not configured to relay for that host");
+    return peer_check_relaying(peer, avps, fault);
 }
 
 bool s6a_read_request(struct s6a_request *request, const struct diameter_peer *peer,
@@ -178,5 +168,6 @@ bool s6a_read_request(struct s6a_request *request, const struct diameter_peer *p
             return grammar_check(&command->grammar, request->message.avps, fault) &&
                    read_names(request, peer, fault) &&
                    (!command->read || command->read(request, peer, fault));
-    return refuse(fault, DIAMETER_COMMAND_UNSUPPORTED, "an HSS does not answer this command");
+    return result_refuse(fault, DIAMETER_COMMAND_UNSUPPORTED,
+                         "an HSS does not answer this command");
 }

@@ -5,48 +5,11 @@
 
 enum { FEATURE_NR_AS_SECONDARY_RAT = 1 << 27 }; /* table 7.3.10/2 */
 enum { SERVICE_GRANTED = 0, PACKET_AND_CIRCUIT = 0, ONLY_PACKET = 2, ALL_INCLUDED = 0 };
-enum { PRE_EMPTION_ENABLED = 0, PRE_EMPTION_DISABLED = 1, DEFAULT_CONTEXT = 1 };
+enum { DEFAULT_CONTEXT = 1 };
 
-static void write_features(struct buffer *out, uint32_t list, uint32_t features)
-{
-    const size_t group = group_begin(out, AVP_SUPPORTED_FEATURES);
-    avp_write_number(out, AVP_VENDOR_ID, VENDOR_3GPP);
-    avp_write_number(out, AVP_FEATURE_LIST_ID, list);
-    avp_write_number(out, AVP_FEATURE_LIST, features);
-    group_end(out, group);
-}
-
-static uint32_t capped(uint64_t rate)
-{
-    return rate < UINT32_MAX ? (uint32_t)rate : UINT32_MAX;
-}
-
-/* 7.3.41: what does not fit in 32 bits goes again, in kbit/s. */
-static void write_ambr(struct buffer *out, struct ambr ambr)
-{
-    const size_t group = group_begin(out, AVP_AMBR);
-    avp_write_number(out, AVP_MAX_REQUESTED_BANDWIDTH_UL, capped(ambr.uplink));
-    avp_write_number(out, AVP_MAX_REQUESTED_BANDWIDTH_DL, capped(ambr.downlink));
-    if (ambr.uplink > UINT32_MAX)
-        avp_write_number(out, AVP_EXTENDED_MAX_REQUESTED_BW_UL, capped(ambr.uplink / 1000));
-    if (ambr.downlink > UINT32_MAX)
-        avp_write_number(out, AVP_EXTENDED_MAX_REQUESTED_BW_DL, capped(ambr.downlink / 1000));
-    group_end(out, group);
-}
-
-static void write_qos(struct buffer *out, const struct apn *apn)
-{
-    const size_t qos = group_begin(out, AVP_EPS_SUBSCRIBED_QOS_PROFILE);
-    avp_write_number(out, AVP_QOS_CLASS_IDENTIFIER, apn->qci);
-    const size_t priority = group_begin(out, AVP_ALLOCATION_RETENTION_PRIORITY);
-    avp_write_number(out, AVP_PRIORITY_LEVEL, apn->priority);
-    avp_write_number(out, AVP_PRE_EMPTION_CAPABILITY,
-                     apn->may_preempt ? PRE_EMPTION_ENABLED : PRE_EMPTION_DISABLED);
-    avp_write_number(out, AVP_PRE_EMPTION_VULNERABILITY,
-                     apn->preemptable ? PRE_EMPTION_ENABLED : PRE_EMPTION_DISABLED);
-    group_end(out, priority);
-    group_end(out, qos);
-}
+static const struct ambr_ids ambr_ids = {
+    AVP_AMBR, AVP_MAX_REQUESTED_BANDWIDTH_UL, AVP_MAX_REQUESTED_BANDWIDTH_DL,
+    AVP_EXTENDED_MAX_REQUESTED_BW_UL, AVP_EXTENDED_MAX_REQUESTED_BW_DL};
 
 static void write_apn(struct buffer *out, const struct subscription *subscription, size_t index)
 {
@@ -61,8 +24,8 @@ static void write_apn(struct buffer *out, const struct subscription *subscriptio
         avp_write_address(out, AVP_SERVED_PARTY_IP_ADDRESS, &apn->ipv6);
     avp_write_number(out, AVP_PDN_TYPE, apn->type);
     avp_write_text(out, AVP_SERVICE_SELECTION, apn->name);
-    write_qos(out, apn);
-    write_ambr(out, apn->ambr);
+    bearer_qos_write(out, AVP_EPS_SUBSCRIBED_QOS_PROFILE, apn);
+    ambr_write(out, &ambr_ids, apn->ambr);
     group_end(out, group);
 }
 
@@ -90,8 +53,8 @@ static void write_msisdn(struct buffer *out, struct imsi msisdn)
 void s6a_write_subscription(struct buffer *out, const struct subscription *subscription)
 {
     const struct profile *profile = subscription->profile;
-    write_features(out, 1, 0);
-    write_features(out, 2, FEATURE_NR_AS_SECONDARY_RAT);
+    features_write(out, 1, 0);
+    features_write(out, 2, FEATURE_NR_AS_SECONDARY_RAT);
     avp_write_number(out, AVP_ULA_FLAGS, ULA_SEPARATION);
 
     const size_t data = group_begin(out, AVP_SUBSCRIPTION_DATA);
@@ -102,7 +65,7 @@ void s6a_write_subscription(struct buffer *out, const struct subscription *subsc
                      profile->circuit_switched ? PACKET_AND_CIRCUIT : ONLY_PACKET);
     if (profile->access_restrictions)
         avp_write_number(out, AVP_ACCESS_RESTRICTION_DATA, profile->access_restrictions);
-    write_ambr(out, profile->ambr);
+    ambr_write(out, &ambr_ids, profile->ambr);
 
     const size_t apns = group_begin(out, AVP_APN_CONFIGURATION_PROFILE);
     avp_write_number(out, AVP_CONTEXT_IDENTIFIER, DEFAULT_CONTEXT);
