@@ -8,6 +8,7 @@
 #include "cli/output.h"
 #include "cli/subscriber.h"
 #include "home/edit.h"
+#include "home/suci_keys.h"
 #include "provision/card_memory.h"
 #include "provision/cardfile.h"
 
@@ -49,6 +50,22 @@ static bool register_factors(struct open_site *site, const struct subscriber *su
     return ok;
 }
 
+/* By default the lowest id. 0 is the null scheme. */
+static bool choose_suci_key(struct invocation *call, const struct state *state, unsigned *id)
+{
+    uint64_t wanted = 0;
+    if (!option_number(call, "suci-key", 0, SUCI_KEY_ID_MAX, &wanted))
+        return false;
+    *id = (unsigned)wanted;
+    if (option_value(call, "suci-key"))
+        return *id == 0 || suci_key_find(state, *id) ||
+               FAIL(&call->error, "there is no SUCI key %u", *id);
+    for (unsigned other = 1; *id == 0 && other <= SUCI_KEY_ID_MAX; other++)
+        if (suci_key_find(state, other))
+            *id = other;
+    return true;
+}
+
 static bool make_card(struct invocation *call, struct open_site *site, struct imsi imsi,
                       struct buffer *text)
 {
@@ -56,16 +73,18 @@ static bool make_card(struct invocation *call, struct open_site *site, struct im
     struct usim_memory memory;
     struct factors factors = {0};
     struct card_seal sealing = {0};
+    const struct state *state = &site->store->state;
+    unsigned key_id = 0;
     choose_pin(&memory, option_value(call, "pin"), &site->rng);
-    const bool ready =
-        prepare_seal(call, site, &factors, &sealing) && site_begin(site, &call->error);
-    const struct subscriber *subscriber =
-        ready ? find_subscriber(call, &site->store->state, imsi) : NULL;
+    const bool ready = prepare_seal(call, site, &factors, &sealing) &&
+                       site_begin(site, &call->error) && choose_suci_key(call, state, &key_id);
+    const struct subscriber *subscriber = ready ? find_subscriber(call, state, imsi) : NULL;
     const bool ok = subscriber &&
                     register_factors(site, subscriber, &factors, &sealing, &call->error) &&
                     home_issue_card(&site->home, subscriber, &card, &call->error);
     if (ok)
-        card_file_format(text, &card, &memory, site->config.plmn, subscriber->iccid, &sealing);
+        card_file_format(text, &card, &memory, site->config.plmn, subscriber->iccid,
+                         suci_key_find(state, key_id), key_id, &sealing);
     wipe(&card, sizeof card);
     wipe(&factors, sizeof factors);
     wipe(&sealing, sizeof sealing);
@@ -97,7 +116,8 @@ static enum status issue(struct invocation *call, struct open_site *site)
     struct imsi imsi;
     if (!path)
         error_set(&call->error, "it needs -o FILE");
-    if (!path || !imsi_from_text(&imsi, call->arguments[0], &call->error))
+    if (!path || !imsi_from_text(&imsi, call->arguments[0], &call->error) ||
+        !option_number(call, "suci-key", 0, SUCI_KEY_ID_MAX, &(uint64_t){0}))
         return STATUS_USAGE;
     if (!choose_pin(&(struct usim_memory){0}, option_value(call, "pin"), &site->rng)) {
         error_set(&call->error, "--pin must be %d to %d digits", PIN_MIN_DIGITS, PIN_SIZE);
@@ -136,6 +156,9 @@ const struct command card_issue_command = {
             {.name = "pin",
              .value = "DIGITS",
              .help = "terminals must give it; the file also gets a PUK"},
+            {.name = "suci-key",
+             .value = "ID",
+             .help = "conceals it in 5G; by default the lowest, 0 for none"},
             FACTOR_OPTIONS,
             {.name = "force", .help = "replace the file if it exists"},
             {0},
@@ -150,10 +173,14 @@ static enum status identity(struct invocation *call)
     struct identity_text active = {{0}};
     if (ok && !card_file_identify(&file, &active))
         ok = FAIL(&call->error, "%s", file.save_error.text);
+    const bool conceal = option_value(call, "suci") != NULL;
+    struct suci_text suci;
+    ok = ok && (!conceal || card_file_conceal(&file, &suci, &call->error));
+    const char *shown = conceal ? suci.text : active.text;
     if (ok && call->json)
-        print_json(json_pack("{ss}", "identity", active.text));
+        print_json(json_pack("{ss}", "identity", shown));
     else if (ok)
-        puts(active.text);
+        puts(shown);
     card_file_close(&file);
     return status_of(ok);
 }
@@ -165,7 +192,12 @@ const struct command card_identity_command = {
     .max_arguments = 1,
     .summary = "Reset a card, and print the identity that it shows",
     .details = "As at power-on: a card that has been offered a new alias takes it up.",
-    .options = factor_options,
+    .options =
+        (const struct option_spec[]){
+            {.name = "suci", .help = "as a fresh SUCI, the way it is shown in 5G"},
+            FACTOR_OPTIONS,
+            {0},
+        },
     .run = identity,
 };
 

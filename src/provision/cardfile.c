@@ -87,6 +87,7 @@ static void dump_sealed(struct buffer *out, json_t *json, const struct card_seal
 
 void card_file_format(struct buffer *out, const struct card_state *state,
                       const struct usim_memory *memory, struct plmn plmn, const char *iccid,
+                      const struct suci_key *suci_key, unsigned suci_key_id,
                       const struct card_seal *sealing)
 {
     const struct credentials *keys = &state->keys;
@@ -106,6 +107,12 @@ void card_file_format(struct buffer *out, const struct card_state *state,
     if (scheme_get(state->scheme)->uses_buckets) {
         set_text(json, "k_group", hex_of(state->k_group.b, sizeof state->k_group.b).text);
         set_number(json, "bucket", state->bucket);
+    }
+    if (suci_key) {
+        set_number(json, "suci_key_id", suci_key_id);
+        set_text(json, "suci_profile", suci_profile_name(suci_key));
+        set_text(json, "suci_public",
+                 hex_of(suci_key->public_key, suci_public_size(suci_key)).text);
     }
     set_changing_state(json, state);
     card_memory_write(json, memory, state->active);
@@ -233,6 +240,26 @@ static bool read_changing_state(struct card_state *state, struct document *docum
            read_identity(&state->next, *next ? next : identity, state->scheme, error);
 }
 
+/* Half a key is an error, since falling back on the null scheme would show the identity. */
+static bool read_suci_key(struct card_file *file, struct document *document, struct error *error)
+{
+    const json_t *json = document->root;
+    struct suci_key *key = &file->suci_key;
+    if (!json_at(json, "suci_key_id") && !json_at(json, "suci_profile") &&
+        !json_at(json, "suci_public"))
+        return true;
+    file->suci_key_id =
+        (unsigned)document_number(document, json, "suci_key_id", SUCI_KEY_ID_MAX, UINT32_MAX);
+    if (file->suci_key_id > SUCI_KEY_ID_MAX)
+        return FAIL(error, "suci_key_id must be a number from 0 to %d", SUCI_KEY_ID_MAX);
+    if (file->suci_key_id == 0)
+        return true;
+    key->profile = suci_profile_of_name(document_text(document, json, "suci_profile"));
+    return (key->profile || FAIL(error, "suci_profile must be A or B")) &&
+           hex_from_text(key->public_key, suci_public_size(key),
+                         document_text(document, json, "suci_public"), "suci_public", error);
+}
+
 static bool load(json_t **json, struct span text, struct error *error)
 {
     json_error_t problem;
@@ -274,7 +301,7 @@ static bool parse(struct card_file *file, struct span text, struct keyring *keyr
                     (unsigned)format, CARD_FORMAT);
     if (!read_fixed_state(state, &document, error) ||
         !card_memory_read(&file->memory, &document, error) ||
-        !read_changing_state(state, &document, error))
+        !read_changing_state(state, &document, error) || !read_suci_key(file, &document, error))
         return false;
     struct imsi_text assumed = imsi_format(state->active);
     assumed.text[5] = '\0';
@@ -320,6 +347,21 @@ bool card_file_identify(struct card_file *file, struct identity_text *identity)
         return false;
     *identity = scheme_identity(&card->state, file->plmn, &rng);
     return !scheme_get(card->state.scheme)->conceal || card->save(card->owner, &card->state);
+}
+
+bool card_file_conceal(const struct card_file *file, struct suci_text *suci, struct error *error)
+{
+    const struct imsi identity = file->card.state.active;
+    struct rng rng = {0};
+    if (!card_file_fits_a_reader(file, error))
+        return false;
+    if (imsi_length(identity) <= strlen(plmn_format(file->plmn).text))
+        return FAIL(error, "%s: the identity has no digits after its MNC", file->path);
+    const bool ok =
+        suci_conceal(suci, identity, file->plmn, file->suci_key_id ? &file->suci_key : NULL,
+                     file->suci_key_id, &rng);
+    wipe(&rng, sizeof rng);
+    return ok || FAIL(error, "%s: suci_public is not a usable point of its curve", file->path);
 }
 
 bool card_file_fits_a_reader(const struct card_file *file, struct error *error)

@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 
+#include "aka/suci.h"
 #include "base/buffer.h"
 #include "base/error.h"
 #include "card/core.h"
@@ -19,6 +20,8 @@ struct card_file {
     struct usim_memory memory; /* is saved with it */
     struct plmn plmn;          /* its home network */
     struct card_seal sealing;  /* is put back on at every save */
+    unsigned suci_key_id;      /* 0 if it has no key, and so uses the null scheme */
+    struct suci_key suci_key;  /* without its private half */
     struct error save_error;
 
     const char *path;
@@ -26,9 +29,10 @@ struct card_file {
     json_t *json; /* so that members which we do not know are kept */
 };
 
-/* The text of a new card. `iccid` may be empty. */
+/* The text of a new card. `iccid` may be empty, and `suci_key` NULL. */
 void card_file_format(struct buffer *out, const struct card_state *state,
                       const struct usim_memory *memory, struct plmn plmn, const char *iccid,
+                      const struct suci_key *suci_key, unsigned suci_key_id,
                       const struct card_seal *sealing);
 
 /* How a file is sealed, read with no lock. SEAL_NONE too if card_file_open will find fault. */
@@ -45,6 +49,9 @@ bool card_file_set_seal(struct card_file *file, const struct card_seal *sealing,
 
 /* Resets the card, and asks who it is. False if it could not be saved. */
 bool card_file_identify(struct card_file *file, struct identity_text *identity);
+
+/* A fresh SUCI of the identity that it shows now. */
+bool card_file_conceal(const struct card_file *file, struct suci_text *suci, struct error *error);
 
 /* Also whether it fits S6a. */
 bool card_file_fits_a_reader(const struct card_file *file, struct error *error);
