@@ -97,7 +97,7 @@ class Transport(RadiusTest):
 
     def test_the_answer_leaves_from_the_address_that_was_asked(self):
         self.site.add()
-        self.site.configure("s6a: {listen: off}\nradius: {listen: '0.0.0.0:0'}")
+        self.site.configure("s6a: {listen: off}\nsbi: {listen: off}\nradius: {listen: '0.0.0.0:0'}")
         self.server = self.site.serve(listen=())
         self.assert_joins(Peer(self.access_point(server="127.0.0.7")))
 

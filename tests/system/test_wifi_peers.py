@@ -115,7 +115,7 @@ class EapolTest(SiteTest):
     @isolated
     def test_hostapd_gets_its_vectors_from_the_socket(self):
         need_program("hostapd")
-        self.site.configure("hostapd: {socket: vectors}\ns6a: {listen: off}")
+        self.site.configure("hostapd: {socket: vectors}\ns6a: {listen: off}\nsbi: {listen: off}")
         self.prepare(through_reader=False)
         self.server.stop()
         self.server = self.site.serve(listen=())
