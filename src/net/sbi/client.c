@@ -1,0 +1,242 @@
+#include "net/sbi/client.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/buffer.h"
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/secret.h"
+#include "base/text.h"
+#include "net/sockets.h"
+
+/* The user data of a stream. */
+struct exchange {
+    struct span unsent;
+    struct buffer received;
+    struct sbi_reply *reply;
+    const char *fault;
+    bool complete;
+    bool closed;
+};
+
+static int on_header(nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name,
+                     size_t name_size, const uint8_t *value, size_t value_size, uint8_t flags,
+                     void *unused)
+{
+    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
+    const struct span field = {name, name_size};
+    uint64_t status = 0;
+    (void)flags;
+    (void)unused;
+    if (!exchange)
+        return 0;
+    /* The library puts a NUL behind each value. */
+    if (span_equal(field, span_of_text(":status")) &&
+        number_parse(&status, (const char *)value, 10, 999))
+        exchange->reply->status = (unsigned)status;
+    if (!span_equal(field, span_of_text("location")))
+        return 0;
+    if (value_size < sizeof exchange->reply->location)
+        memcpy(exchange->reply->location, value, value_size + 1);
+    else
+        exchange->fault = "sent a Location that is too long";
+    return 0;
+}
+
+static int on_data(nghttp2_session *session, uint8_t flags, int32_t stream, const uint8_t *data,
+                   size_t size, void *unused)
+{
+    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, stream);
+    (void)flags;
+    (void)unused;
+    if (exchange && size > SBI_REPLY_LIMIT - exchange->received.size)
+        exchange->fault = "sent an answer that is too long";
+    else if (exchange)
+        write_bytes(&exchange->received, data, size);
+    return 0;
+}
+
+static int on_frame(nghttp2_session *session, const nghttp2_frame *frame, void *unused)
+{
+    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
+    (void)unused;
+    if (exchange && (frame->hd.type == NGHTTP2_HEADERS || frame->hd.type == NGHTTP2_DATA) &&
+        (frame->hd.flags & NGHTTP2_FLAG_END_STREAM))
+        exchange->complete = true;
+    return 0;
+}
+
+static int on_close(nghttp2_session *session, int32_t stream, uint32_t code, void *unused)
+{
+    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, stream);
+    (void)code;
+    (void)unused;
+    if (exchange)
+        exchange->closed = true;
+    return 0;
+}
+
+static ssize_t read_body(nghttp2_session *session, int32_t stream, uint8_t *out, size_t room,
+                         uint32_t *flags, nghttp2_data_source *source, void *unused)
+{
+    struct span *unsent = source->ptr;
+    const size_t size = unsent->size < room ? unsent->size : room;
+    (void)session;
+    (void)stream;
+    (void)unused;
+    memcpy(out, unsent->data, size);
+    *unsent = (struct span){unsent->data + size, unsent->size - size};
+    if (unsent->size == 0)
+        *flags |= NGHTTP2_DATA_FLAG_EOF;
+    return (ssize_t)size;
+}
+
+bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
+                     const char *user_agent, unsigned timeout_ms, struct error *error)
+{
+    const nghttp2_settings_entry no_push = {NGHTTP2_SETTINGS_ENABLE_PUSH, 0};
+    const bool v6 = strchr(server->host, ':') != NULL;
+    nghttp2_session_callbacks *callbacks = NULL;
+    *client = (struct sbi_client){.fd = socket_connect(server, TRANSPORT_TCP, timeout_ms, error),
+                                  .user_agent = user_agent,
+                                  .timeout_ms = timeout_ms};
+    if (client->fd < 0)
+        return false;
+    snprintf(client->authority, sizeof client->authority, "%s%s%s:%u", v6 ? "[" : "", server->host,
+             v6 ? "]" : "", server->port);
+    nghttp2_session_callbacks_new(&callbacks);
+    nghttp2_session_callbacks_set_on_header_callback(or_abort(callbacks), on_header);
+    nghttp2_session_callbacks_set_on_data_chunk_recv_callback(callbacks, on_data);
+    nghttp2_session_callbacks_set_on_frame_recv_callback(callbacks, on_frame);
+    nghttp2_session_callbacks_set_on_stream_close_callback(callbacks, on_close);
+    nghttp2_session_client_new(&client->session, callbacks, NULL);
+    nghttp2_session_callbacks_del(callbacks);
+    nghttp2_submit_settings(or_abort(client->session), NGHTTP2_FLAG_NONE, &no_push, 1);
+    return true;
+}
+
+static bool flush(struct sbi_client *client, struct error *error)
+{
+    for (;;) {
+        const uint8_t *bytes = NULL;
+        const ssize_t size = nghttp2_session_mem_send(client->session, &bytes);
+        if (size <= 0)
+            return size == 0 || FAIL(error, "cannot send: %s", nghttp2_strerror((int)size));
+        if (!socket_send_all(client->fd, (struct span){bytes, (size_t)size}, error))
+            return false;
+    }
+}
+
+/* A stream that is still open points into a call that has returned, so nothing more may run. */
+static void abandon(struct sbi_client *client)
+{
+    nghttp2_session_del(client->session);
+    client->session = NULL;
+}
+
+void sbi_client_close(struct sbi_client *client)
+{
+    struct error ignored;
+    if (client->session &&
+        nghttp2_session_terminate_session(client->session, NGHTTP2_NO_ERROR) == 0)
+        flush(client, &ignored);
+    abandon(client);
+    if (client->fd >= 0)
+        close(client->fd);
+    client->fd = -1;
+}
+
+static bool receive(struct sbi_client *client, uint64_t deadline_us, struct error *error)
+{
+    uint8_t bytes[4096];
+    struct pollfd wanted = {.fd = client->fd, .events = POLLIN};
+    const uint64_t now_us = clock_monotonic_us();
+    const int ready =
+        now_us < deadline_us ? poll(&wanted, 1, (int)((deadline_us - now_us) / 1000) + 1) : 0;
+    if (ready == 0)
+        return FAIL(error, "%s did not answer in time", client->authority);
+    const ssize_t size = ready < 0 ? -1 : recv(client->fd, bytes, sizeof bytes, 0);
+    if (size < 0)
+        return errno == EINTR ||
+               FAIL(error, "cannot hear from %s: %s", client->authority, strerror(errno));
+    if (size == 0)
+        return FAIL(error, "%s closed the connection", client->authority);
+    const bool understood = nghttp2_session_mem_recv(client->session, bytes, (size_t)size) >= 0;
+    wipe(bytes, (size_t)size);
+    return understood || FAIL(error, "%s does not speak HTTP/2", client->authority);
+}
+
+static bool await_reply(struct sbi_client *client, const struct exchange *exchange,
+                        struct error *error)
+{
+    const uint64_t deadline_us = clock_monotonic_us() + UINT64_C(1000) * client->timeout_ms;
+    while (!exchange->closed && !exchange->fault) {
+        if (!flush(client, error))
+            return false;
+        if (!nghttp2_session_want_read(client->session))
+            return FAIL(error, "%s ended the session, or does not speak HTTP/2", client->authority);
+        if (!exchange->closed && !receive(client, deadline_us, error))
+            return false;
+    }
+    if (exchange->fault)
+        return FAIL(error, "%s %s", client->authority, exchange->fault);
+    return exchange->complete || FAIL(error, "%s reset the request", client->authority);
+}
+
+static nghttp2_nv header(const char *name, const char *value)
+{
+    /* The library only copies them, though its type is not const. */
+    const union {
+        const char *text;
+        uint8_t *bytes;
+    } field = {name}, content = {value};
+    return (nghttp2_nv){field.bytes, content.bytes, strlen(name), strlen(value),
+                        NGHTTP2_NV_FLAG_NONE};
+}
+
+bool sbi_client_call(struct sbi_client *client, const char *method, const char *path,
+                     const json_t *body, struct sbi_reply *reply, struct error *error)
+{
+    char *text = body ? or_abort(json_dumps(body, JSON_COMPACT)) : NULL;
+    struct exchange exchange = {.unsent = span_of_text(text ? text : ""), .reply = reply};
+    const nghttp2_data_provider provider = {{.ptr = &exchange.unsent}, read_body};
+    const nghttp2_nv headers[] = {
+        header(":method", method),
+        header(":scheme", "http"),
+        header(":authority", client->authority),
+        header(":path", path),
+        header("user-agent", client->user_agent),
+        header("accept", "application/json,application/3gppHal+json,application/problem+json"),
+        header("content-type",
+               json_is_array(body) ? "application/json-patch+json" : "application/json"),
+    };
+    *reply = (struct sbi_reply){0};
+    const int32_t stream =
+        nghttp2_submit_request(client->session, NULL, headers, COUNT_OF(headers) - (text ? 0 : 1),
+                               text ? &provider : NULL, &exchange);
+    const bool ok = stream > 0 ? await_reply(client, &exchange, error)
+                               : FAIL(error, "cannot send: %s", nghttp2_strerror(stream));
+    if (!ok)
+        abandon(client);
+    else if (exchange.received.size > 0)
+        reply->body =
+            json_loadb((const char *)exchange.received.data, exchange.received.size, 0, NULL);
+    buffer_free(&exchange.received);
+    free(text);
+    return ok;
+}
+
+bool sbi_reply_succeeded(const struct sbi_reply *reply, struct error *reason)
+{
+    const char *cause = json_string_value(json_object_get(reply->body, "cause"));
+    const char *detail = json_string_value(json_object_get(reply->body, "detail"));
+    if (reply->status / 100 == 2)
+        return true;
+    error_set(reason, "the server answered %u%s%.60s%s%.200s", reply->status, cause ? " " : "",
+              cause ? cause : "", detail ? ": " : "", detail ? detail : "");
+    text_make_printable(reason->text);
+    return false;
+}

@@ -1,0 +1,42 @@
+/* One request at a time over HTTP/2 in the clear, with prior knowledge (RFC 9113 3.3). It blocks.
+ */
+#ifndef AKALIAS_NET_SBI_CLIENT_H
+#define AKALIAS_NET_SBI_CLIENT_H
+
+#include <jansson.h>
+#include <nghttp2/nghttp2.h>
+
+#include "base/address.h"
+
+enum { SBI_REPLY_LIMIT = 1 << 20, SBI_URI_LIMIT = 1024 };
+
+struct sbi_client {
+    int fd;
+    nghttp2_session *session;
+    char authority[sizeof(struct endpoint) + 8];
+    const char *user_agent; /* the kind of function that we are (TS 29.500 5.2.2.2) */
+    unsigned timeout_ms;    /* for a whole request and its reply */
+};
+
+struct sbi_reply {
+    unsigned status;
+    char location[SBI_URI_LIMIT];
+    json_t *body; /* NULL if there is none, or it is not JSON */
+};
+
+/* Whatever it returns, sbi_client_close follows. */
+bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
+                     const char *user_agent, unsigned timeout_ms, struct error *error);
+void sbi_client_close(struct sbi_client *client);
+
+/*
+ * `body` may be NULL; an array is sent as a JSON Patch. True if a reply came, whatever its status,
+ * and the caller then owns reply->body. After a failure the client can only be closed.
+ */
+bool sbi_client_call(struct sbi_client *client, const char *method, const char *path,
+                     const json_t *body, struct sbi_reply *reply, struct error *error);
+
+/* Whether the status is 2xx. If not, `reason` gets it, with the cause that the body gives. */
+bool sbi_reply_succeeded(const struct sbi_reply *reply, struct error *reason);
+
+#endif
