@@ -3,6 +3,7 @@
 #include "net/interface.h"
 #include "net/limiter.h"
 #include "net/sbi/http2.h"
+#include "net/sbi/nrf.h"
 #include "proto/sbi/service.h"
 
 /* About a tenth of a second of work for the curves. */
@@ -13,6 +14,7 @@ struct sbi_server {
     struct streams streams;
     struct limiter limiter;
     size_t sucis_waiting;
+    struct nrf *nrf;
     struct sbi_service service; /* the worker's */
 };
 
@@ -123,6 +125,8 @@ static bool start(void *self, const struct services *services, struct error *err
             return false;
         log_event(LOG_INFO, "sbi: listening on %s port %u over TCP", at->host, at->port);
     }
+    server->nrf =
+        nrf_start(services->config, listen.items[0], SPAN_OF(services->master->sealing.b));
     return true;
 }
 
@@ -145,6 +149,7 @@ static bool stop(void *self)
 static void close_server(void *self)
 {
     struct sbi_server *server = self;
+    nrf_stop(server->nrf);
     streams_close(&server->streams);
     limiter_free(&server->limiter);
     sbi_service_close(&server->service);
