@@ -74,7 +74,8 @@ static void print_as_text(const struct run *run, uint64_t number, const struct a
     if (attempt->round_count > 0)
         snprintf(answers, sizeof answers, "%s%s", attempt->round_count > 1 ? "sync," : "",
                  verdict_name(attempt->rounds[attempt->round_count - 1].verdict));
-    printf("%-3ju %-15s %-9s %-9s %s", (uintmax_t)number, identity.text, answers,
+    printf("%-3ju %-15s %-9s %-9s %s", (uintmax_t)number,
+           attempt->concealed ? "(concealed)" : identity.text, answers,
            attempt->attached ? "attached" : "rejected",
            attempt->user_name[0] ? attempt->user_name : identity.text);
     if (attempt->apn[0])
@@ -159,6 +160,8 @@ static enum status attach(struct invocation *call)
                                     : card_file_fits_a_reader(&run.file, &call->error));
     options.secret = buffer_span(&secret);
     options.home = run.file.plmn;
+    options.suci_key = run.file.suci_key_id ? &run.file.suci_key : NULL;
+    options.suci_key_id = run.file.suci_key_id;
     if (!option_value(call, "plmn"))
         options.plmn = run.file.plmn;
     ok = ok && attach_all(&run, &options, count);
@@ -180,14 +183,14 @@ const struct command attach_command = {
         (const struct option_spec[]){
             {.name = "via",
              .value = "URL",
-             .help = "s6a://, s6a+sctp:// or radius://HOST:PORT (default: s6a://127.0.0.1)"},
+             .help = "s6a, s6a+sctp, sbi or radius://HOST:PORT (default: s6a://127.0.0.1)"},
             {.name = "count", .value = "N", .help = "attach this many times"},
             {.name = "plmn",
              .value = "MCCMNC",
              .help = "the serving network (default: the card's own)"},
             {.name = "origin-host",
              .value = "NAME",
-             .help = "the MME's (default: attach.localdomain)"},
+             .help = "the MME's or AMF's (default: attach.localdomain)"},
             {.name = "realm",
              .value = "NAME",
              .help = "the home network's, if the URL names a relay"},

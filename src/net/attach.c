@@ -1,6 +1,6 @@
 #include "net/attach.h"
 
-static const struct access_network *const networks[] = {&s6a_access, &s6a_sctp_access,
+static const struct access_network *const networks[] = {&s6a_access, &s6a_sctp_access, &sbi_access,
                                                         &radius_access};
 
 const struct access_network *attach_parse_url(struct attach_options *options, const char *url,
@@ -28,4 +28,11 @@ void attempt_challenge(struct attempt *attempt, struct card *card,
     attempt->card_wants_reset = card->state.wants_refresh;
     attempt->rounds[attempt->round_count++] =
         (struct round){*challenge, reply->verdict, reply->auts, reply->response.res};
+}
+
+bool attempt_card_accepted(enum card_verdict verdict, struct error *reason)
+{
+    if (verdict == CARD_MAC_FAILURE)
+        return FAIL(reason, "the card found the MAC wrong: its K or OPc is not the server's");
+    return verdict == CARD_ACCEPTED || FAIL(reason, "the card refused a second challenge too");
 }

@@ -3,6 +3,7 @@
 #define AKALIAS_NET_ATTACH_H
 
 #include "aka/eap_keys.h"
+#include "aka/suci_key.h"
 #include "base/address.h"
 #include "card/core.h"
 #include "config/profile.h"
@@ -21,6 +22,7 @@ struct round {
 /* What was seen of one attempt to attach. */
 struct attempt {
     struct identity_text identity; /* on the air, and in the serving network */
+    bool concealed;                /* on the air it was enciphered, in a SUCI */
     struct round rounds[MAX_ROUNDS];
     unsigned round_count;
     bool attached;
@@ -41,6 +43,8 @@ struct attach_options {
     enum eap_method method;
     struct span secret; /* RADIUS's */
     const char *realm;  /* the home network's; NULL for the one that the server names */
+    const struct suci_key *suci_key; /* NULL for the null scheme */
+    unsigned suci_key_id;
 };
 
 struct access_network {
@@ -59,6 +63,7 @@ struct access_network {
 
 extern const struct access_network s6a_access;
 extern const struct access_network s6a_sctp_access;
+extern const struct access_network sbi_access;
 extern const struct access_network radius_access;
 
 /* Sets options->server. NULL if it is no such URL. */
@@ -68,5 +73,8 @@ const struct access_network *attach_parse_url(struct attach_options *options, co
 /* Gives the card a challenge, and notes the round. */
 void attempt_challenge(struct attempt *attempt, struct card *card,
                        const struct challenge *challenge, struct card_reply *reply);
+
+/* Whether the card took the last challenge that a network would give it. */
+bool attempt_card_accepted(enum card_verdict verdict, struct error *reason);
 
 #endif

@@ -31,10 +31,8 @@ static bool verify(const struct eps_vector *vector, const struct card_reply *rep
 {
     const struct res *res = &reply->response.res;
     struct key_asme kasme;
-    if (reply->verdict == CARD_MAC_FAILURE)
-        return FAIL(reason, "the card found the MAC wrong: its K or OPc is not the server's");
-    if (reply->verdict != CARD_ACCEPTED)
-        return FAIL(reason, "the card refused a second challenge too");
+    if (!attempt_card_accepted(reply->verdict, reason))
+        return false;
     if (res->size != vector->xres.size || !secret_equal(res->b, vector->xres.b, res->size))
         return FAIL(reason, "RES is not the expected one");
     kdf_kasme(&kasme, &reply->response, &vector->challenge.autn, plmn);
