@@ -103,7 +103,8 @@ class Demo(SiteTest):
         self.assertLessEqual(max(map(len, lines)), 100)
         attached = [line.split()[1] for line in lines if " attached " in line]
         aliases = [identity for identity in attached if identity.startswith("001019")]
-        self.assertEqual(len(set(attached) - set(aliases)), 1)
+        self.assertEqual(set(attached) - set(aliases), {"001010000000001", "(concealed)"})
+        self.assertEqual([line.split()[0] for line in lines if " attached " in line][-2:], ["5G", "Wi-Fi"])
         self.assertEqual(len(set(aliases)), len(aliases))
         self.assertEqual(sum(" rejected " in line for line in lines), 1)
         self.assertRegex(lines[-1], f"{aliases[-1]} .*001010000000002$")
