@@ -9,7 +9,8 @@ import subprocess
 import time
 
 from amf import AUSF, NETWORK, Amf, kdf, respond
-from harness import IMSI, ROOT, Site, SiteTest, need_program
+from h2c import Mock
+from harness import IMSI, ROOT, Site, SiteTest, need_program, wait_for
 from usim import Usim
 
 SUPI = f"imsi-{IMSI}"
@@ -193,6 +194,54 @@ class Subscription(SbiTest):
         self.assert_problem(purge(amfId="020041"), 403, "INVALID_GUAMI")
         self.assert_problem(purge(plmnId={"mcc": "999", "mnc": "70"}), 403, "SERVING_NETWORK_NOT_AUTHORIZED")
         self.assertEqual([purge().status, purge().status], [204, 403])
+
+
+class Notices(SbiTest):
+    def register(self, address, amf_id="020040", supi=SUPI):
+        answer = self.amf.ask("PUT", f"/nudm-uecm/v1/{supi}/registrations/amf-3gpp-access", {
+            "guami": {**GUAMI, "amfId": amf_id}, "ratType": "NR",
+            "deregCallbackUri": f"http://{address}/Callback/{supi}/dereg-notify"})
+        self.assertEqual(answer.status, 201)
+
+    def told(self, mock):
+        return [(request.path, request.body["deregReason"]) for request in wait_for(lambda: mock.seen("POST"))]
+
+    def test_a_move_and_a_removal_reach_the_right_amf_even_after_a_crash(self):
+        other = self.site.add("001010000000002")
+        self.site.add()
+        self.serve()
+        first, second = (Mock(self, lambda request: (204, None)) for _ in range(2))
+        self.register(first.address, supi=f"imsi-{other}")
+        self.register(first.address)
+        self.register(second.address, "020041")
+        self.assertEqual(self.told(first), [(f"/Callback/{SUPI}/dereg-notify", "UE_INITIAL_REGISTRATION")])
+        self.server.kill()
+        self.site.run("subscriber", "remove", IMSI)
+        self.serve()
+        self.assertEqual(self.told(second), [(f"/Callback/{SUPI}/dereg-notify", "SUBSCRIPTION_WITHDRAWN")])
+
+    def test_a_notice_is_repeated_until_it_is_taken(self):
+        self.site.add()
+        self.serve()
+        statuses = [503, 204]
+        amf = Mock(self, lambda request: (statuses.pop(0), None))
+        self.register(amf.address)
+        self.site.run("subscriber", "detach", IMSI)
+        wait_for(lambda: not statuses)
+        time.sleep(0.5)
+        self.assertEqual([reason for _, reason in self.told(amf)], ["REREGISTRATION_REQUIRED"] * 2)
+
+    def test_an_address_that_is_no_peer_is_not_called(self):
+        self.site.add()
+        self.site.configure("sbi: {peers: [{address: 127.0.0.2}]}")
+        self.serve()
+        ask, amf = self.amf.ask, Mock(self, lambda request: (204, None))
+        self.amf.ask = lambda *arguments: ask(*arguments, "--interface", "127.0.0.2")
+        self.register(amf.address)
+        self.site.run("subscriber", "detach", IMSI)
+        time.sleep(0.5)
+        self.assertEqual(amf.requests, [])
+        self.assertIn("will not be called: its host is not an IP address under sbi.peers", self.server.log())
 
 
 class BadInput(SbiTest):

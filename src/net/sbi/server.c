@@ -3,6 +3,7 @@
 #include "net/interface.h"
 #include "net/limiter.h"
 #include "net/sbi/http2.h"
+#include "net/sbi/notices.h"
 #include "net/sbi/nrf.h"
 #include "proto/sbi/service.h"
 
@@ -13,6 +14,7 @@ struct sbi_server {
     struct services services;
     struct streams streams;
     struct limiter limiter;
+    struct notices *notices;
     size_t sucis_waiting;
     struct nrf *nrf;
     struct sbi_service service; /* the worker's */
@@ -118,6 +120,7 @@ static bool start(void *self, const struct services *services, struct error *err
     struct sbi_server *server = self;
     struct endpoints listen = services->config->sbi.listen;
     server->services = *services;
+    server->notices = notices_new(services);
     sbi_service_open(&server->service, services->config, SPAN_OF(services->master->sealing.b));
     streams_open(&server->streams, services->loop, &kind, server);
     for (struct endpoint *at = listen.items; at < listen.items + listen.count; at++) {
@@ -132,7 +135,9 @@ static bool start(void *self, const struct services *services, struct error *err
 
 static void tick(void *self)
 {
-    streams_tick(&((struct sbi_server *)self)->streams);
+    struct sbi_server *server = self;
+    streams_tick(&server->streams);
+    notices_poll(server->notices);
 }
 
 static bool stop(void *self)
@@ -143,7 +148,7 @@ static bool stop(void *self)
         if (!stream->closing)
             http2_end((struct http2_connection *)stream);
     streams_tick(streams);
-    return streams->count == 0;
+    return notices_stop(((struct sbi_server *)self)->notices) && streams->count == 0;
 }
 
 static void close_server(void *self)
@@ -151,6 +156,7 @@ static void close_server(void *self)
     struct sbi_server *server = self;
     nrf_stop(server->nrf);
     streams_close(&server->streams);
+    notices_free(server->notices);
     limiter_free(&server->limiter);
     sbi_service_close(&server->service);
 }

@@ -1,6 +1,7 @@
 #include "proto/sbi/inquiry.h"
 
 #include "home/nodes.h"
+#include "home/suci_keys.h"
 #include "scheme/pool.h"
 
 bool sbi_may_serve(const struct sbi_call *call, struct plmn serving)
@@ -39,12 +40,11 @@ static bool read_network_name(struct inquiry *inquiry, const struct sbi_call *ca
 static bool find_suci_key(const struct sbi_call *call)
 {
     struct sbi_request *request = call->request;
-    const struct span stored =
-        texts_get(&call->home->context.state->texts[TEXT_SUCI_KEY], request->suci.key_id);
-    if (stored.size != sizeof request->suci_key || stored.data[0] != request->suci.profile)
+    const struct suci_key *key = suci_key_find(call->home->context.state, request->suci.key_id);
+    if (!key || key->profile != request->suci.profile)
         return sbi_problem(call->response, 403, "INVALID_HN_PUBLIC_KEY_IDENTIFIER",
                            "there is no key of that id and profile; see `suci-key list`");
-    memcpy(&request->suci_key, stored.data, stored.size);
+    request->suci_key = *key;
     return true;
 }
 

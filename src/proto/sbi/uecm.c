@@ -1,4 +1,6 @@
 /* Nudm_UECM (TS 29.503 5.3): which AMF serves an identity. */
+#include "base/log.h"
+#include "proto/sbi/callback.h"
 #include "proto/sbi/inquiry.h"
 #include "proto/sbi/operations.h"
 
@@ -31,6 +33,20 @@ static bool read_registration(struct registration *registration, const struct sb
     return true;
 }
 
+/* A phone may register even if its AMF cannot be told of anything later. */
+static void note_callback(const struct sbi_call *call, struct registration *registration)
+{
+    const char *uri = json_string_value(json_object_get(call->request->json, "deregCallbackUri"));
+    struct error error;
+    const uint32_t number =
+        uri ? callback_store(call->home, uri, registration->identity, &error) : 0;
+    if (number)
+        registration->route.via = number;
+    else if (uri)
+        log_event(LOG_WARNING, "sbi: the deregCallbackUri from %s will not be called: %s",
+                  ip_format(&call->request->remote).text, error.text);
+}
+
 void uecm_register_amf(const struct sbi_call *call)
 {
     struct registration registration;
@@ -38,6 +54,7 @@ void uecm_register_amf(const struct sbi_call *call)
     const char *rat = sbi_text(call->response, call->request->json, "ratType");
     if (!rat || !read_registration(&registration, call))
         return;
+    note_callback(call, &registration);
     const uint32_t access = strcmp(rat, "NR") == 0      ? NR_NOT_ALLOWED
                             : strcmp(rat, "EUTRA") == 0 ? EUTRAN_NOT_ALLOWED
                                                         : 0;
