@@ -185,6 +185,12 @@ class Subscription(SbiTest):
         self.assert_problem(self.amf.ask("POST", "/npcf-smpolicycontrol/v1/sm-policies", {"supi": SUPI, "dnn": "other"}),
                             403, "POLICY_CONTEXT_DENIED")
 
+    def test_a_policy_update_changes_nothing(self):
+        self.site.add()
+        self.serve()
+        policy = self.amf.ask("POST", "/npcf-am-policy-control/v1/policies", {"supi": SUPI}).headers["location"]
+        self.assertEqual(self.amf.ask("POST", policy + "/update", {}).body, {"resourceUri": policy})
+
     def test_only_the_serving_amf_may_purge(self):
         self.site.add()
         self.serve()

@@ -84,7 +84,7 @@ struct eap_result {
 struct eap_result eap_serve(struct eap_server *server, struct home *home, struct eap_access access,
                             struct eap_exchange *exchange, struct span packet, struct buffer *out);
 
-/* In 5G the SUPI is known already, and is the identity in the keys (RFC 9048 5.3.1.1). */
+/* In 5G the SUPI is known already, and is the identity in the keys (TS 33.501 F.3). */
 void eap_begin_for_supi(struct eap_server *server, struct home *home, struct eap_access access,
                         struct eap_exchange *exchange, struct imsi supi, struct buffer *out);
 

@@ -39,7 +39,16 @@ void policy_create_sm(const struct sbi_call *call)
                 "the profile lacks that DNN or slice");
 }
 
-void policy_update(const struct sbi_call *call)
+void policy_update_am(const struct sbi_call *call)
+{
+    const struct sbi_request *request = call->request;
+    const int length = (int)(strrchr(request->path, '/') - request->path);
+    sbi_answer(call->response, 200,
+               json_pack("{so}", "resourceUri",
+                         json_sprintf("http://%s%.*s", request->authority, length, request->path)));
+}
+
+void policy_update_sm(const struct sbi_call *call)
 {
     sbi_answer(call->response, 200, json_object());
 }

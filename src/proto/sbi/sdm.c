@@ -124,9 +124,10 @@ static json_t *dnn_configuration(const struct subscription *subscription, const 
     json_t *arp = json_pack("{si ss ss}", "priorityLevel", (int)apn->priority, "preemptCap",
                             apn->may_preempt ? "MAY_PREEMPT" : "NOT_PREEMPT", "preemptVuln",
                             apn->preemptable ? "PREEMPTABLE" : "NOT_PREEMPTABLE");
-    return json_pack("{s{ss so} s{ss} s{si so} so so*}", "pduSessionTypes", "defaultSessionType",
-                     types[apn->type], "allowedSessionTypes", allowed, "sscModes", "defaultSscMode",
-                     "SSC_MODE_1", "5gQosProfile", "5qi", (int)apn->qci, "arp", arp, "sessionAmbr",
+    return json_pack("{s{ss so} s{ss s[s]} s{si so} so so*}", "pduSessionTypes",
+                     "defaultSessionType", types[apn->type], "allowedSessionTypes", allowed,
+                     "sscModes", "defaultSscMode", "SSC_MODE_1", "allowedSscModes", "SSC_MODE_1",
+                     "5gQosProfile", "5qi", (int)apn->qci, "arp", arp, "sessionAmbr",
                      ambr_json(apn->ambr), "staticIpAddress", static_addresses(subscription, apn));
 }
 

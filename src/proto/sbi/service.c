@@ -39,10 +39,10 @@ static const struct sbi_route {
     {"POST", SDM "/sdm-subscriptions", sdm_subscribe},
     {"DELETE", SDM "/sdm-subscriptions/*", acknowledge},
     {"POST", AM_POLICY, policy_create_am},
-    {"POST", AM_POLICY "/*/update", policy_update},
+    {"POST", AM_POLICY "/*/update", policy_update_am},
     {"DELETE", AM_POLICY "/*", acknowledge},
     {"POST", SM_POLICY, policy_create_sm},
-    {"POST", SM_POLICY "/*/update", policy_update},
+    {"POST", SM_POLICY "/*/update", policy_update_sm},
     {"POST", SM_POLICY "/*/delete", acknowledge},
 };
 
