@@ -74,6 +74,10 @@ const struct command lab_run_command = {
 static void print_result(const char *scheme, const json_t *result, bool with_trace)
 {
     const json_t *interval = json_object_get(result, "interval");
+    if (!result) {
+        printf("  %-13s does not apply\n", scheme);
+        return;
+    }
     printf("  %-13s %-7s %3d of %-4d (%.2f to %.2f)\n", scheme,
            json_is_true(json_object_get(result, "broken")) ? "BROKEN" : "holds",
            number_of(result, "wins"), number_of(result, "trials"),
@@ -94,9 +98,8 @@ static void print_games(json_t *matrix, json_t *descriptions, const struct games
         if (options->game && strcmp(game, options->game) != 0)
             continue;
         printf("%s: %s\n", game, json_string_value(description));
-        json_object_foreach(matrix, scheme, row) if (json_object_get(row, game))
+        json_object_foreach(matrix, scheme, row)
             print_result(scheme, json_object_get(row, game), options->game && options->scheme);
-        else if (options->scheme) printf("  %-13s does not apply\n", scheme);
     }
 }
 
