@@ -273,8 +273,51 @@ static void check_5g_keys(const json_t *test)
     assert_hex_at(keys.k_seaf.b, sizeof keys.k_seaf, test, "kseaf");
 }
 
+static struct keys_5g keys_5g_of(const json_t *test)
+{
+    struct vector vector = {0};
+    struct keys_5g keys;
+    if (json_object_get(test, "k")) {
+        vector = vector_of(test);
+    } else {
+        hex_at(vector.expected.ck.b, 16, test, "ck");
+        hex_at(vector.expected.ik.b, 16, test, "ik");
+    }
+    if (json_object_get(test, "sqn_xor_ak")) {
+        hex_at(vector.challenge.autn.b, SQN_SIZE, test, "sqn_xor_ak");
+    } else if (!json_object_get(test, "k")) {
+        hex_at(vector.challenge.rand.b, 16, test, "rand");
+        vector.expected.res.size = (uint8_t)hex_at(vector.expected.res.b, 16, test, "res");
+    }
+    kdf_5g(&keys, &vector.expected, &vector.challenge,
+           span_of_text(text_at(test, "serving_network_name")));
+    return keys;
+}
+
+static void check_res_star(const json_t *test)
+{
+    const struct keys_5g keys = keys_5g_of(test);
+    assert_hex_at(keys.res_star.b, sizeof keys.res_star, test, "res_star");
+}
+
+/* One case gives K_AUSF as its result, and one starts from it. */
+static void check_k_ausf(const json_t *test)
+{
+    struct keys_5g keys;
+    if (json_object_get(test, "ck")) {
+        keys = keys_5g_of(test);
+        assert_hex_at(keys.k_ausf.b, sizeof keys.k_ausf, test, "kausf");
+        return;
+    }
+    hex_at(keys.k_ausf.b, sizeof keys.k_ausf, test, "kausf");
+    kdf_k_seaf(&keys.k_seaf, &keys.k_ausf, span_of_text(text_at(test, "serving_network_name")));
+    assert_hex_at(keys.k_seaf.b, sizeof keys.k_seaf, test, "kseaf");
+}
+
 TEST(the_keys_of_5g_aka_are_derived)
 {
+    check_each("kdf", "cases", "res_star", check_res_star, 3);
+    check_each("kdf", "cases", "kausf", check_k_ausf, 2);
     check_each("kdf", "cases", "hxres_star", check_5g_keys, 1);
 }
 
