@@ -12,9 +12,7 @@ int64_t clock_now(void)
 
 uint64_t clock_monotonic_us(void)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+    return clock_monotonic_ns() / 1000;
 }
 
 uint64_t clock_monotonic_ns(void)

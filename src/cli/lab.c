@@ -2,8 +2,6 @@
 #include "lab/games.h"
 #include "lab/story.h"
 
-enum { MAX_TRIALS = 100000 };
-
 static const char *text_of(const json_t *object, const char *name)
 {
     return json_string_value(json_object_get(object, name));
@@ -113,7 +111,7 @@ static enum status games(struct invocation *call)
                                     .progress = progress_bar_update,
                                     .context = &bar};
     if (!option_number(call, "seed", 0, INT64_MAX, &options.seed) ||
-        !option_number(call, "trials", 20, MAX_TRIALS, &trials) ||
+        !option_number(call, "trials", MIN_TRIALS, MAX_TRIALS, &trials) ||
         (options.scheme && !is_a_scheme(options.scheme)))
         return STATUS_USAGE;
     json_t *descriptions = lab_game_descriptions();

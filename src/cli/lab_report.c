@@ -9,7 +9,7 @@
 #include "lab/measures/evaluate.h"
 #include "lab/report/report.h"
 
-enum { MIN_TRIALS = 20, MAX_TRIALS = 100000, JSON_DIGITS = 6 };
+enum { JSON_DIGITS = 6 };
 
 static json_t *gather(uint64_t seed, unsigned trials)
 {

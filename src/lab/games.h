@@ -5,7 +5,7 @@
 #include <jansson.h>
 #include <stdint.h>
 
-enum { USUAL_TRIALS = 100 };
+enum { MIN_TRIALS = 20, USUAL_TRIALS = 100, MAX_TRIALS = 100000 };
 
 struct games_options {
     uint64_t seed;

@@ -4,7 +4,7 @@
 #include "lab/attackers/reading.h"
 #include "lab/protocols/aka.h"
 
-enum { GUTI_SIZE = 10, NAS_MAC_SIZE = 4 };
+enum { NAS_MAC_SIZE = 4 };
 
 struct story {
     struct world *world;

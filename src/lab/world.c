@@ -90,10 +90,7 @@ void world_free(struct world *world)
 
 void world_back_up(struct world *world, struct world_backup *backup)
 {
-    struct state *state = &world->state;
-    pages_touch_all(state);
-    for (uint64_t id = page_next_dirty(state, 0); id != PAGE_NONE; id = page_next_dirty(state, id))
-        page_take(state, id, &backup->state);
+    pages_take_all(&world->state, &backup->state);
     backup->records = world->records;
 }
 

@@ -102,3 +102,10 @@ void pages_touch_all(struct state *state)
             if (state->tables[table].shards[page].count > 0)
                 page_touch(state, PAGE_TABLE + table, page);
 }
+
+void pages_take_all(struct state *state, struct buffer *out)
+{
+    pages_touch_all(state);
+    for (uint64_t id = page_next_dirty(state, 0); id != PAGE_NONE; id = page_next_dirty(state, id))
+        page_take(state, id, out);
+}

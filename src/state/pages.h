@@ -22,4 +22,7 @@ void page_take(struct state *state, uint64_t id, struct buffer *out);
 void pages_mark_stored(struct state *state);
 void pages_touch_all(struct state *state);
 
+/* Appends every page: records that rebuild the whole state. */
+void pages_take_all(struct state *state, struct buffer *out);
+
 #endif

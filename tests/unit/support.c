@@ -138,9 +138,7 @@ void pass_time(struct home *home, int64_t seconds)
 void snapshot(struct buffer *out, struct state *state)
 {
     out->size = 0;
-    pages_touch_all(state);
-    for (uint64_t id = page_next_dirty(state, 0); id != PAGE_NONE; id = page_next_dirty(state, id))
-        page_take(state, id, out);
+    pages_take_all(state, out);
 }
 
 void flip_some_bytes(const struct buffer *message, struct rng *rng)

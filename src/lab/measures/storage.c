@@ -7,10 +7,7 @@ enum { LATER_ATTACHES = 10 };
 static double stored_bits(struct world *world)
 {
     struct buffer pages = {0};
-    pages_touch_all(&world->state);
-    for (uint64_t id = page_next_dirty(&world->state, 0); id != PAGE_NONE;
-         id = page_next_dirty(&world->state, id))
-        page_take(&world->state, id, &pages);
+    pages_take_all(&world->state, &pages);
     const double bits = 8.0 * (double)pages.size / POPULATION;
     buffer_free(&pages);
     return bits + world->protocol->record_bits;

@@ -4,9 +4,6 @@
 #include "base/secret.h"
 #include "scheme/pool.h"
 
-/* TS 23.003 2.8: the network, the MME and 32 bits of its choosing. */
-enum { GUTI_SIZE = 10, MAX_SYNC_FAILURES = 2 };
-
 void put_random(struct message *message, const char *name, size_t size, struct rng *rng)
 {
     uint8_t bytes[FIELD_MAX_BYTES];
@@ -17,6 +14,16 @@ void put_random(struct message *message, const char *name, size_t size, struct r
 struct message attach_request(void)
 {
     return message_new(MESSAGE_IDENTITY, "Attach request", PARTY_CARD, PARTY_SERVING);
+}
+
+struct message authentication_request(void)
+{
+    return message_new(MESSAGE_CHALLENGE, "Authentication request", PARTY_SERVING, PARTY_CARD);
+}
+
+struct message authentication_response(void)
+{
+    return message_new(MESSAGE_RESPONSE, "Authentication response", PARTY_CARD, PARTY_SERVING);
 }
 
 struct message attach_accept(struct world *world)
@@ -83,7 +90,7 @@ struct message aka_pass_on(struct phone *phone, const struct challenge *challeng
 {
     struct message said = mac_failure();
     if (reply->verdict == CARD_ACCEPTED) {
-        said = message_new(MESSAGE_RESPONSE, "Authentication response", PARTY_CARD, PARTY_SERVING);
+        said = authentication_response();
         message_put(&said, "RES", (struct span){reply->response.res.b, reply->response.res.size});
         kdf_kasme(&phone->key, &reply->response, &challenge->autn, phone->believes_in);
         phone->has_key = true;
@@ -151,8 +158,7 @@ static struct message challenge(struct world *world, struct session *session,
     struct vector vectors[MAX_VECTORS];
     struct message extra = {0};
     struct message answer = message_new(MESSAGE_VECTORS, "Vectors", PARTY_HOME, PARTY_SERVING);
-    struct message sent =
-        message_new(MESSAGE_CHALLENGE, "Authentication request", PARTY_SERVING, PARTY_CARD);
+    struct message sent = authentication_request();
     note_request(world, session);
     const uint64_t began = home_begins(world);
     answer.copies = make_vectors(world, session, hooks, vectors, &extra);

@@ -4,6 +4,10 @@
 
 #include "lab/world.h"
 
+/* TS 23.003 2.8: the network, the MME and 32 bits of its choosing. */
+enum { GUTI_SIZE = 10 };
+enum { MAX_SYNC_FAILURES = 2 };
+
 struct aka_hooks {
     /* The home network sets session->request.identity, from session->identity. */
     bool (*identify)(struct world *world, struct session *session);
@@ -37,6 +41,8 @@ bool session_is_for(const struct world *world, struct session *session, size_t s
 uint8_t *session_record(struct world *world, const struct session *session);
 
 struct message attach_request(void);
+struct message authentication_request(void);
+struct message authentication_response(void);
 struct message attach_accept(struct world *world);
 struct message attach_reject(void);
 struct message mac_failure(void);

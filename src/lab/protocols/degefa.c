@@ -83,8 +83,7 @@ static struct message challenge(struct world *world, struct session *session,
     struct message request =
         message_new(MESSAGE_REQUEST, "Request for a key", PARTY_SERVING, PARTY_HOME);
     struct message key = message_new(MESSAGE_VECTORS, "Key", PARTY_HOME, PARTY_SERVING);
-    struct message sent =
-        message_new(MESSAGE_CHALLENGE, "Authentication request", PARTY_SERVING, PARTY_CARD);
+    struct message sent = authentication_request();
     struct credentials s;
     struct vector vector;
     message_put_all(&request, heard);

@@ -15,8 +15,7 @@ static uint64_t triplet(struct key_asme *kc, const struct key_k *k, const struct
 
 static struct message answer(struct world *world, struct phone *phone, const struct message *heard)
 {
-    struct message said =
-        message_new(MESSAGE_RESPONSE, "Authentication response", PARTY_CARD, PARTY_SERVING);
+    struct message said = authentication_response();
     const struct rand rand = challenge_in(heard).rand;
     (void)world;
     message_put_number(&said, "RES", SRES_BITS,
@@ -30,8 +29,7 @@ static struct message challenge(struct world *world, struct session *session)
     struct message request =
         message_new(MESSAGE_REQUEST, "Request for triplets", PARTY_SERVING, PARTY_HOME);
     struct message triplets = message_new(MESSAGE_VECTORS, "Triplets", PARTY_HOME, PARTY_SERVING);
-    struct message sent =
-        message_new(MESSAGE_CHALLENGE, "Authentication request", PARTY_SERVING, PARTY_CARD);
+    struct message sent = authentication_request();
     message_put_all(&request, &session->identity);
     trace_add(&world->trace, &request);
     const struct subscriber *subscriber =

@@ -5,8 +5,6 @@
 #include "base/secret.h"
 #include "lab/protocols/aka.h"
 
-enum { MAX_SYNC_FAILURES = 2 };
-
 static struct message start(struct world *world, struct phone *phone)
 {
     struct message request = attach_request();
@@ -35,8 +33,7 @@ static struct message answer(struct world *world, struct phone *phone, const str
     card_authenticate(&phone->card, &challenge, &reply);
     if (reply.verdict != CARD_ACCEPTED)
         return aka_pass_on(phone, &challenge, &reply);
-    struct message said =
-        message_new(MESSAGE_RESPONSE, "Authentication response", PARTY_CARD, PARTY_SERVING);
+    struct message said = authentication_response();
     kdf_5g(&keys, &reply.response, &challenge,
            span_of_text(serving_network_name(phone->believes_in).text));
     message_put(&said, "RES*", SPAN_OF(keys.res_star.b));
@@ -77,8 +74,7 @@ static void note_requests(struct world *world, const struct session *session)
 
 static struct message challenge(struct world *world, struct session *session)
 {
-    struct message sent =
-        message_new(MESSAGE_CHALLENGE, "Authentication request", PARTY_SERVING, PARTY_CARD);
+    struct message sent = authentication_request();
     struct message to_ausf = message_new(MESSAGE_VECTORS, "Home vector", PARTY_HOME, PARTY_AUSF);
     struct message to_seaf = message_new(MESSAGE_VECTORS, "Vector", PARTY_AUSF, PARTY_SERVING);
     struct vector vector;

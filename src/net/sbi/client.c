@@ -10,6 +10,7 @@
 #include "base/memory.h"
 #include "base/secret.h"
 #include "base/text.h"
+#include "net/sbi/header.h"
 #include "net/sockets.h"
 
 /* The user data of a stream. */
@@ -184,17 +185,6 @@ static bool await_reply(struct sbi_client *client, const struct exchange *exchan
     if (exchange->fault)
         return FAIL(error, "%s %s", client->authority, exchange->fault);
     return exchange->complete || FAIL(error, "%s reset the request", client->authority);
-}
-
-static nghttp2_nv header(const char *name, const char *value)
-{
-    /* The library only copies them, though its type is not const. */
-    const union {
-        const char *text;
-        uint8_t *bytes;
-    } field = {name}, content = {value};
-    return (nghttp2_nv){field.bytes, content.bytes, strlen(name), strlen(value),
-                        NGHTTP2_NV_FLAG_NONE};
 }
 
 bool sbi_client_call(struct sbi_client *client, const char *method, const char *path,

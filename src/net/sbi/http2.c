@@ -1,6 +1,7 @@
 #include "net/sbi/http2.h"
 
 #include "base/memory.h"
+#include "net/sbi/header.h"
 
 static void free_exchange(struct exchange *exchange)
 {
@@ -36,16 +37,6 @@ static ssize_t read_body(nghttp2_session *session, int32_t id, uint8_t *into, si
     if (size == left)
         *flags |= NGHTTP2_DATA_FLAG_EOF;
     return (ssize_t)size;
-}
-
-/* nghttp2 copies both, although it takes them as changeable. */
-static nghttp2_nv header(const char *name, const char *value)
-{
-    union {
-        const char *text;
-        uint8_t *bytes;
-    } both[] = {{name}, {value}};
-    return (nghttp2_nv){both[0].bytes, both[1].bytes, strlen(name), strlen(value), 0};
 }
 
 static void submit(struct exchange *exchange)

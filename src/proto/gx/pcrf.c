@@ -1,5 +1,6 @@
 #include "proto/gx/pcrf.h"
 
+#include "home/registrations.h"
 #include "proto/gx/codes.h"
 
 /* 5.4.1: Rel8, Rel9 and Rel10 in the first list, and Extended-BW-NR in the second. */
@@ -82,13 +83,13 @@ static struct result refusal_of(enum outcome outcome)
 static const struct apn *decide(struct home *home, const struct gx_request *request,
                                 struct result *result)
 {
-    struct subscriber *subscriber = NULL;
-    const enum outcome outcome = home_identify(home, request->identity, false, &subscriber);
-    const struct profile *profile = outcome == OUTCOME_OK ? home_profile(home, subscriber) : NULL;
-    if (!profile) {
-        *result = refusal_of(outcome == OUTCOME_OK ? OUTCOME_TRY_LATER : outcome);
+    struct subscription subscription;
+    const enum outcome outcome = home_describe(home, request->identity, &subscription);
+    if (outcome != OUTCOME_OK) {
+        *result = refusal_of(outcome);
         return NULL;
     }
+    const struct profile *profile = subscription.profile;
     const struct apn *apn = find_apn(profile, request->apn);
     if (!apn)
         apn = find_apn(profile, "*");

@@ -16,6 +16,9 @@ sbi_operation policy_create_am, policy_create_sm, policy_update_am, policy_updat
 bool sbi_subscription(const struct sbi_call *call, const char *text,
                       struct subscription *subscription);
 
+/* 201, under a new id that is not kept. Frees `body`. */
+void sbi_create(const struct sbi_call *call, json_t *body);
+
 /* NULL matches every slice, or every name. */
 bool apn_matches(const struct apn *apn, const json_t *snssai, const char *dnn);
 

@@ -1,6 +1,5 @@
 /* The least of Npcf (TS 29.507, TS 29.512): it admits what the profile has, and changes none of it.
  */
-#include "base/text.h"
 #include "proto/sbi/operations.h"
 
 static bool read_subscription(const struct sbi_call *call, struct subscription *subscription)
@@ -9,17 +8,11 @@ static bool read_subscription(const struct sbi_call *call, struct subscription *
     return supi && sbi_subscription(call, supi, subscription);
 }
 
-static void create(const struct sbi_call *call, json_t *policy)
-{
-    const struct resource_id id = resource_id_draw(call->home);
-    sbi_created(call->response, call->request, hex_of(id.b, sizeof id.b).text, policy);
-}
-
 void policy_create_am(const struct sbi_call *call)
 {
     struct subscription subscription;
     if (read_subscription(call, &subscription))
-        create(call, json_pack("{ss}", "suppFeat", "0"));
+        sbi_create(call, json_pack("{ss}", "suppFeat", "0"));
 }
 
 void policy_create_sm(const struct sbi_call *call)
@@ -31,7 +24,7 @@ void policy_create_sm(const struct sbi_call *call)
         return;
     for (size_t i = 0; i < subscription.profile->apn_count; i++) {
         if (apn_matches(&subscription.profile->apns[i], slice, dnn)) {
-            create(call, json_object());
+            sbi_create(call, json_object());
             return;
         }
     }

@@ -244,8 +244,6 @@ void sdm_get_sm(const struct sbi_call *call)
 void sdm_subscribe(const struct sbi_call *call)
 {
     struct subscription subscription;
-    const struct resource_id id = resource_id_draw(call->home);
     if (sbi_subscription(call, call->request->parameter, &subscription))
-        sbi_created(call->response, call->request, hex_of(id.b, sizeof id.b).text,
-                    json_incref(call->request->json));
+        sbi_create(call, json_incref(call->request->json));
 }

@@ -1,9 +1,16 @@
+#include "base/text.h"
 #include "proto/sbi/operations.h"
 
 /* Nothing is kept for subscriptions to changes, policies or sessions, so ending one is no work. */
 static void acknowledge(const struct sbi_call *call)
 {
     sbi_answer(call->response, 204, NULL);
+}
+
+void sbi_create(const struct sbi_call *call, json_t *body)
+{
+    const struct resource_id id = resource_id_draw(call->home);
+    sbi_created(call->response, call->request, hex_of(id.b, sizeof id.b).text, body);
 }
 
 #define AUSF "/nausf-auth/v1/ue-authentications"

@@ -1,6 +1,5 @@
 /* Nudm_UEAuthentication (TS 29.503 5.4), for somebody else's AUSF. */
 #include "base/secret.h"
-#include "base/text.h"
 #include "proto/sbi/inquiry.h"
 #include "proto/sbi/operations.h"
 
@@ -49,8 +48,6 @@ void ueau_generate(const struct sbi_call *call)
 void ueau_note_event(const struct sbi_call *call)
 {
     struct imsi supi;
-    const struct resource_id id = resource_id_draw(call->home);
     if (sbi_supi(call->response, &supi, call->request->parameter))
-        sbi_created(call->response, call->request, hex_of(id.b, sizeof id.b).text,
-                    json_incref(call->request->json));
+        sbi_create(call, json_incref(call->request->json));
 }
