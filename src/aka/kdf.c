@@ -66,6 +66,14 @@ void kdf_k_seaf(struct key_seaf *k_seaf, const struct key_ausf *k_ausf, struct s
     kdf(k_seaf->b, SPAN_OF(k_ausf->b), 0x6c, &network_name, 1);
 }
 
+void kdf_k_amf(struct key_amf *k_amf, const struct key_seaf *k_seaf, struct imsi supi)
+{
+    static const uint8_t abba[2];
+    const struct imsi_text digits = imsi_format(supi);
+    const struct span parameters[] = {span_of_text(digits.text), SPAN_OF(abba)};
+    kdf(k_amf->b, SPAN_OF(k_seaf->b), 0x6d, parameters, COUNT_OF(parameters));
+}
+
 void kdf_5g(struct keys_5g *keys, const struct response *response,
             const struct challenge *challenge, struct span network_name)
 {

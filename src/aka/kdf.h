@@ -32,6 +32,10 @@ struct key_seaf {
     uint8_t b[32];
 };
 
+struct key_amf {
+    uint8_t b[32];
+};
+
 struct keys_5g {
     struct res_star res_star;
     struct res_star hashed_res_star;
@@ -41,6 +45,9 @@ struct keys_5g {
 
 /* TS 33.501 A.6. */
 void kdf_k_seaf(struct key_seaf *k_seaf, const struct key_ausf *k_ausf, struct span network_name);
+
+/* TS 33.501 A.7, with the only ABBA that is defined, 0000. */
+void kdf_k_amf(struct key_amf *k_amf, const struct key_seaf *k_seaf, struct imsi supi);
 
 /* TS 33.501 A.2 and A.4 to A.6, for 5G-AKA. */
 void kdf_5g(struct keys_5g *keys, const struct response *response,

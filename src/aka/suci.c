@@ -6,7 +6,7 @@
 #include "base/secret.h"
 #include "base/text.h"
 
-enum { MCC_DIGITS = 3, FILLER = 15 };
+enum { MCC_DIGITS = 3, FILLER = 15, LAST_SCHEME = 15 };
 
 /* Moves past a field of `min` to `max` digits, and the dash behind it. */
 static bool take_digits(char *field, const char **text, size_t min, size_t max)
@@ -25,7 +25,7 @@ static bool take_number(uint8_t *number, const char **text, uint8_t max)
     char digits[4];
     uint64_t value = 0;
     const bool ok = take_digits(digits, text, 1, 3) && number_parse(&value, digits, 10, max);
-    *number = (uint8_t)value;
+    *number = ok ? (uint8_t)value : 0;
     return ok;
 }
 
@@ -95,7 +95,7 @@ bool suci_parse(struct suci *suci, const char *text, struct error *error)
     suci->network = imsi_parse(network, strlen(network));
     if (!take_digits(routing, &text, 1, sizeof routing - 1))
         return FAIL(error, "the SUCI's routing indicator must be 1 to 4 digits");
-    if (!take_number(&suci->profile, &text, SUCI_PROFILE_B))
+    if (!take_number(&suci->profile, &text, LAST_SCHEME) || suci->profile > SUCI_PROFILE_B)
         return FAIL(error, "the SUCI's protection scheme must be 0, 1 or 2");
     if (!take_number(&suci->key_id, &text, UINT8_MAX) || !suci->key_id != !suci->profile)
         return FAIL(error, "the SUCI's key id must be 1 to 255, or 0 under the null scheme");

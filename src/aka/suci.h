@@ -16,7 +16,10 @@ struct suci {
     size_t msin_size;
 };
 
-/* "suci-0-MCC-MNC-ROUTING-SCHEME-KEY-OUTPUT". The error does not quote it. */
+/*
+ * "suci-0-MCC-MNC-ROUTING-SCHEME-KEY-OUTPUT". The error does not quote it. If it fails for a scheme
+ * that exists but is not ours, `profile` has that scheme.
+ */
 bool suci_parse(struct suci *suci, const char *text, struct error *error);
 
 /* None if the key, the point, the tag or the digits are wrong. The null scheme needs no key. */

@@ -32,6 +32,16 @@ class Published(SiteTest):
                 self.assertEqual(len(set(shown)), 4)
                 self.assertEqual([identity for identity in shown if IMSI[:-1] in identity], [])
 
+    def test_over_5g(self):
+        cards = self.cards("vmsi", "mmsi", "mmsi-otp")
+        unsafe, safe = (f"sbi://127.0.0.1:{self.site.serve(*flags, listen=('sbi',)).ports['sbi']}"
+                        for flags in ([UNSAFE], []))
+        for scheme, card in cards.items():
+            with self.subTest(scheme):
+                self.site.refuses(f"403.*{scheme} is not served here", "attach", card, "--via", safe)
+                shown = self.attach_twice(card, unsafe) + self.attach_twice(card, unsafe)
+                self.assertEqual(len({identity for identity in shown if IMSI[:-1] not in identity}), 4)
+
     def test_over_radius_with_their_state_in_the_store(self):
         for scheme, card in self.cards("dmsi", "hmsi").items():
             with self.subTest(scheme):

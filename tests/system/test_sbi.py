@@ -27,6 +27,8 @@ class SbiTest(SiteTest):
     def assert_problem(self, answer, status, cause=None):
         self.assertEqual((answer.status, answer.body["status"], answer.body.get("cause")), (status, status, cause))
         self.assertEqual(answer.headers["content-type"], "application/problem+json")
+        if re.match("MANDATORY|OPTIONAL", cause or ""):  # TS 29.500 table 5.2.7.2-1, note 1
+            self.assertRegex(answer.body["invalidParams"][0]["param"], r"^(/\w|\{\w|query )")
 
 
 class Open5gs(SbiTest):
@@ -185,6 +187,16 @@ class Subscription(SbiTest):
         self.assert_problem(self.amf.ask("POST", "/npcf-smpolicycontrol/v1/sm-policies", {"supi": SUPI, "dnn": "other"}),
                             403, "POLICY_CONTEXT_DENIED")
 
+    def test_a_wildcard_admits_any_dnn_in_its_slice(self):
+        self.site.configure("profiles: {default: {apns: [{name: internet}, {name: '*', sst: 2, qci: 7}]}}")
+        self.site.add()
+        self.serve()
+        [entry] = self.amf.ask("GET", f"/nudm-sdm/v2/{SUPI}/sm-data?dnn=other").body
+        self.assertEqual(entry["dnnConfigurations"]["*"]["5gQosProfile"]["5qi"], 7)
+        self.assertEqual([self.amf.ask("POST", "/npcf-smpolicycontrol/v1/sm-policies",
+                                       {"supi": SUPI, "dnn": "other", "sliceInfo": {"sst": sst}}).status
+                          for sst in (1, 2)], [403, 201])
+
     def test_a_policy_update_changes_nothing(self):
         self.site.add()
         self.serve()
@@ -269,6 +281,11 @@ class BadInput(SbiTest):
             (challenge(7), 400, "MANDATORY_IE_INCORRECT"),
             (challenge("imsi-1"), 400, "MANDATORY_IE_INCORRECT"),
             (challenge("suci-0-001"), 400, "MANDATORY_IE_INCORRECT"),
+            (challenge("suci-0-001-01-0-3-1-00"), 501, "UNSUPPORTED_PROTECTION_SCHEME"),
+            (challenge("suci-0-001-01-0-16-1-00"), 400, "MANDATORY_IE_INCORRECT"),
+            (challenge("suci-0-001-01-0-2-2-04" + "11" * 77), 400, "MANDATORY_IE_INCORRECT"),
+            (ask("GET", "/nudm-sdm/v2/imsi-1/am-data"), 400, "MANDATORY_IE_INCORRECT"),
+            (ask("GET", f"/nudm-sdm/v2/{SUPI}"), 400, "MANDATORY_QUERY_PARAM_MISSING"),
             (challenge("suci-0-001-01-0-2-2-02" + "ff" * 45), 403, "INVALID_SCHEME_OUTPUT"),
             (challenge("suci-0-001-01-0-1-1-" + "00" * 45), 403, "INVALID_SCHEME_OUTPUT"),
             (challenge(SUPI, "WLAN"), 400, "MANDATORY_IE_INCORRECT"),
@@ -278,6 +295,7 @@ class BadInput(SbiTest):
             (ask("GET", f"/nudm-sdm/v2/{SUPI}/sm-data?single-nssai=%"), 400, "OPTIONAL_QUERY_PARAM_INCORRECT"),
         ]:
             self.assert_problem(answer, *problem)
+        self.assertEqual(ask("GET", AUSF + "/1/eap-session").headers["allow"], "POST, DELETE")
         self.assertEqual(self.site.export(), before)
 
     def test_strangers_and_http_1_are_turned_away(self):

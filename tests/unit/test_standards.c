@@ -314,11 +314,22 @@ static void check_k_ausf(const json_t *test)
     assert_hex_at(keys.k_seaf.b, sizeof keys.k_seaf, test, "kseaf");
 }
 
+static void check_k_amf(const json_t *test)
+{
+    struct key_seaf k_seaf;
+    struct key_amf k_amf;
+    const char *supi = text_at(test, "supi");
+    hex_at(k_seaf.b, sizeof k_seaf, test, "kseaf");
+    kdf_k_amf(&k_amf, &k_seaf, imsi_parse(supi, strlen(supi)));
+    assert_hex_at(k_amf.b, sizeof k_amf, test, "kamf");
+}
+
 TEST(the_keys_of_5g_aka_are_derived)
 {
     check_each("kdf", "cases", "res_star", check_res_star, 3);
     check_each("kdf", "cases", "kausf", check_k_ausf, 2);
     check_each("kdf", "cases", "hxres_star", check_5g_keys, 1);
+    check_each("kdf", "cases", "kamf", check_k_amf, 2);
 }
 
 int main(void)

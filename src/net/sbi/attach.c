@@ -94,11 +94,27 @@ static bool fetch_offer(struct serving_amf *amf, const struct suci_text *suci,
            FAIL(&attempt->reason, "the server's answer has no whole 5G-AKA challenge");
 }
 
-/* The SUPI enters K_AMF, so it must be the one that the phone holds (TS 33.501 A.7). */
-static bool confirm(struct serving_amf *amf, const struct offer *offer, const struct keys_5g *keys,
-                    const char *supi, struct error *reason)
+/* What NAS security rests on. The SUPI enters it, so that must be the one that the phone holds. */
+static bool share_k_amf(const json_t *answer, const struct keys_5g *keys, struct imsi identity)
 {
-    struct key_seaf k_seaf;
+    struct {
+        struct key_seaf given;
+        struct key_amf in_amf, in_phone;
+    } t;
+    char digits[IMSI_MAX_DIGITS + 2] = "";
+    if (sscanf(text_member(answer, "supi"), "imsi-%16s", digits) != 1 ||
+        !hex_member(t.given.b, sizeof t.given.b, answer, "kseaf"))
+        return false;
+    kdf_k_amf(&t.in_amf, &t.given, imsi_parse(digits, strlen(digits)));
+    kdf_k_amf(&t.in_phone, &keys->k_seaf, identity);
+    const bool shared = secret_equal(t.in_amf.b, t.in_phone.b, sizeof t.in_amf.b);
+    wipe(&t, sizeof t);
+    return shared;
+}
+
+static bool confirm(struct serving_amf *amf, const struct offer *offer, const struct keys_5g *keys,
+                    struct imsi identity, struct error *reason)
+{
     if (!secret_equal(keys->hashed_res_star.b, offer->hashed_res_star.b, sizeof(struct res_star)))
         return FAIL(reason, "RES* is not the expected one");
     json_t *body = or_abort(
@@ -107,17 +123,11 @@ static bool confirm(struct serving_amf *amf, const struct offer *offer, const st
         return false;
     if (strcmp(text_member(amf->answer, "authResult"), "AUTHENTICATION_SUCCESS") != 0)
         return FAIL(reason, "the server did not accept RES*");
-    const bool agreed = hex_member(k_seaf.b, sizeof k_seaf.b, amf->answer, "kseaf") &&
-                        secret_equal(k_seaf.b, keys->k_seaf.b, sizeof k_seaf.b);
-    wipe(&k_seaf, sizeof k_seaf);
-    if (!agreed)
-        return FAIL(reason, "the phone and the AMF have different keys");
-    return strcmp(text_member(amf->answer, "supi"), supi) == 0 ||
-           FAIL(reason, "the AMF was given a SUPI that the phone does not hold");
+    return share_k_amf(amf->answer, keys, identity) ||
+           FAIL(reason, "the phone and the AMF have different keys: the SUPI or K_SEAF is wrong");
 }
 
-static bool authenticate(struct serving_amf *amf, struct card *card, const char *supi,
-                         struct attempt *attempt)
+static bool authenticate(struct serving_amf *amf, struct card *card, struct attempt *attempt)
 {
     const struct attach_options *options = amf->options;
     const struct network_name network = serving_network_name(options->plmn);
@@ -137,7 +147,7 @@ static bool authenticate(struct serving_amf *amf, struct card *card, const char 
     if (!attempt_card_accepted(reply.verdict, &attempt->reason))
         return false;
     kdf_5g(&keys, &reply.response, &offer.challenge, span_of_text(network.text));
-    const bool ok = confirm(amf, &offer, &keys, supi, &attempt->reason);
+    const bool ok = confirm(amf, &offer, &keys, card->state.active, &attempt->reason);
     wipe(&keys, sizeof keys);
     wipe(&reply, sizeof reply);
     return ok;
@@ -203,7 +213,7 @@ static bool register_phone(struct serving_amf *amf, struct card *card, struct at
 {
     char supi[sizeof "imsi-" + IMSI_MAX_DIGITS];
     snprintf(supi, sizeof supi, "imsi-%s", imsi_format(card->state.active).text);
-    if (!authenticate(amf, card, supi, attempt) || !register_amf(amf, supi, &attempt->reason) ||
+    if (!authenticate(amf, card, attempt) || !register_amf(amf, supi, &attempt->reason) ||
         !fetch_data(amf, supi, "am-data", &attempt->reason))
         return false;
     note_msisdn(attempt, amf->answer);

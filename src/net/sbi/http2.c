@@ -46,12 +46,14 @@ static void submit(struct exchange *exchange)
     const bool has_body = response->body.size > 0 && strcmp(exchange->request.method, "HEAD") != 0;
     char status[12];
     snprintf(status, sizeof status, "%u", response->status);
-    nghttp2_nv headers[3] = {header(":status", status)};
+    nghttp2_nv headers[4] = {header(":status", status)};
     size_t count = 1;
     if (response->content_type)
         headers[count++] = header("content-type", response->content_type);
     if (response->location)
         headers[count++] = header("location", response->location);
+    if (*response->allow)
+        headers[count++] = header("allow", response->allow);
     nghttp2_submit_response(exchange->connection->session, exchange->id, headers, count,
                             has_body ? &body : NULL);
 }

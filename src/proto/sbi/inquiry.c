@@ -51,12 +51,16 @@ static bool find_suci_key(const struct sbi_call *call)
 static bool read_identity(struct imsi *identity, const struct sbi_call *call, const char *text)
 {
     struct sbi_request *request = call->request;
+    const char *param = text == request->parameter ? "{supiOrSuci}" : "/supiOrSuci";
     struct error error;
     if (strncmp(text, "suci-", strlen("suci-")) != 0)
-        return sbi_supi(call->response, identity, text);
+        return sbi_supi(call->response, identity, text, param);
     if (request->suci_stage == SUCI_UNREAD) {
         if (!suci_parse(&request->suci, text, &error))
-            return sbi_problem(call->response, 400, "MANDATORY_IE_INCORRECT", error.text);
+            return request->suci.profile > SUCI_PROFILE_B
+                       ? sbi_problem(call->response, 501, "UNSUPPORTED_PROTECTION_SCHEME",
+                                     error.text)
+                       : sbi_bad_param(call->response, "MANDATORY_IE_INCORRECT", param, error.text);
         if (request->suci.profile != 0) {
             request->suci_stage = find_suci_key(call) ? SUCI_TO_OPEN : SUCI_UNREAD;
             return false;
@@ -66,6 +70,14 @@ static bool read_identity(struct imsi *identity, const struct sbi_call *call, co
     *identity = request->revealed;
     return identity->packed || sbi_problem(call->response, 403, "INVALID_SCHEME_OUTPUT",
                                            "the SUCI does not open under that key");
+}
+
+static bool read_resync(struct resync *resync, const struct sbi_call *call, const json_t *info)
+{
+    return (sbi_hex(call->response, resync->rand.b, sizeof resync->rand, info, "rand") &&
+            sbi_hex(call->response, resync->auts.b, sizeof resync->auts, info, "auts")) ||
+           sbi_bad_param(call->response, "MANDATORY_IE_INCORRECT", "/resynchronizationInfo",
+                         "it needs a rand of 32 hex digits and an auts of 28");
 }
 
 static unsigned ind_of(const struct sbi_call *call)
@@ -84,10 +96,7 @@ bool inquiry_read(struct inquiry *inquiry, const struct sbi_call *call, const ch
     struct auth_request *auth = &inquiry->auth;
     *inquiry = (struct inquiry){.auth = {.count = 1, .separation = true, .has_resync = resync}};
     if (!read_network_name(inquiry, call) ||
-        (resync &&
-         (!sbi_hex(call->response, auth->resync.rand.b, sizeof auth->resync.rand, resync, "rand") ||
-          !sbi_hex(call->response, auth->resync.auts.b, sizeof auth->resync.auts, resync,
-                   "auts"))) ||
+        (resync && !read_resync(&auth->resync, call, resync)) ||
         !read_identity(&auth->identity, call, supi_or_suci))
         return false;
     auth->ind = ind_of(call);

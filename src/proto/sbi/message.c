@@ -59,12 +59,19 @@ bool sbi_problem(struct sbi_response *response, unsigned status, const char *cau
     return answer_problem(response, status, cause, json_string(detail), NULL);
 }
 
+bool sbi_bad_param(struct sbi_response *response, const char *cause, const char *param,
+                   const char *detail)
+{
+    return answer_problem(response, 400, cause, json_string(detail),
+                          json_pack("[{ss}]", "param", param));
+}
+
 bool sbi_bad_member(struct sbi_response *response, const json_t *object, const char *name)
 {
     const bool given = json_object_get(object, name) != NULL;
     return answer_problem(response, 400, given ? "MANDATORY_IE_INCORRECT" : "MANDATORY_IE_MISSING",
                           json_sprintf("%s is %s", name, given ? "malformed" : "missing"),
-                          json_pack("[{ss}]", "param", name));
+                          json_pack("[{ss+}]", "param", "/", name));
 }
 
 /* A 404 makes a phone give up its SIM, and the home service never says "unknown" in the pool. */
@@ -104,15 +111,15 @@ bool sbi_hex(struct sbi_response *response, uint8_t *bytes, size_t size, const j
     return (text && hex_parse(bytes, size, text) == size) || sbi_bad_member(response, object, name);
 }
 
-bool sbi_supi(struct sbi_response *response, struct imsi *imsi, const char *text)
+bool sbi_supi(struct sbi_response *response, struct imsi *imsi, const char *text, const char *param)
 {
     static const char prefix[] = "imsi-";
     const size_t skipped = sizeof prefix - 1;
     *imsi = (struct imsi){0};
     if (strncmp(text, prefix, skipped) == 0 && strlen(text) >= skipped + IMSI_MIN_DIGITS)
         *imsi = imsi_parse(text + skipped, strlen(text) - skipped);
-    return imsi->packed || sbi_problem(response, 400, "MANDATORY_IE_INCORRECT",
-                                       "a SUPI must be imsi- and 6 to 15 digits");
+    return imsi->packed || sbi_bad_param(response, "MANDATORY_IE_INCORRECT", param,
+                                         "a SUPI must be imsi- and 6 to 15 digits");
 }
 
 json_t *supi_json(struct imsi imsi)

@@ -38,6 +38,7 @@ struct sbi_response {
     unsigned status;
     const char *content_type;
     char *location;
+    char allow[24]; /* with a 405 */
     struct buffer body;
     bool delayed; /* see home_must_delay */
 };
@@ -52,9 +53,12 @@ void sbi_answer(struct sbi_response *response, unsigned status, json_t *body);
 void sbi_created(struct sbi_response *response, const struct sbi_request *request, const char *id,
                  json_t *body);
 
-/* ProblemDetails. Both return false. `cause` may be NULL. */
+/* ProblemDetails. All return false. `cause` may be NULL. */
 bool sbi_problem(struct sbi_response *response, unsigned status, const char *cause,
                  const char *detail);
+/* `param` is "/member", "{variable}" or "query name" (TS 29.571 5.2.4.6). */
+bool sbi_bad_param(struct sbi_response *response, const char *cause, const char *param,
+                   const char *detail);
 bool sbi_bad_member(struct sbi_response *response, const json_t *object, const char *name);
 
 /* True for OUTCOME_OK; otherwise it answers. */
@@ -66,7 +70,8 @@ bool sbi_hex(struct sbi_response *response, uint8_t *bytes, size_t size, const j
              const char *name);
 
 /* From "imsi-DIGITS". */
-bool sbi_supi(struct sbi_response *response, struct imsi *imsi, const char *text);
+bool sbi_supi(struct sbi_response *response, struct imsi *imsi, const char *text,
+              const char *param);
 json_t *supi_json(struct imsi imsi);
 json_t *hex_json(struct span bytes);
 

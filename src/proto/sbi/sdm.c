@@ -6,7 +6,8 @@ bool sbi_subscription(const struct sbi_call *call, const char *text,
                       struct subscription *subscription)
 {
     struct imsi supi;
-    return sbi_supi(call->response, &supi, text) &&
+    const char *param = text == call->request->parameter ? "{supi}" : "/supi";
+    return sbi_supi(call->response, &supi, text, param) &&
            sbi_check(call->response, call->home, home_describe(call->home, supi, subscription));
 }
 
@@ -14,7 +15,7 @@ bool apn_matches(const struct apn *apn, const json_t *snssai, const char *dnn)
 {
     const char *sd_text = json_string_value(json_object_get(snssai, "sd"));
     uint64_t sd = SD_NONE;
-    if ((dnn && strcasecmp(dnn, apn->name) != 0) ||
+    if ((dnn && strcasecmp(dnn, apn->name) != 0 && strcmp(apn->name, "*") != 0) ||
         (sd_text && !number_parse(&sd, sd_text, 16, SD_NONE)))
         return false;
     return !snssai ||
@@ -205,8 +206,8 @@ void sdm_get_sets(const struct sbi_call *call)
     struct subscription subscription;
     char names[SBI_PATH_MAX + 1];
     if (!sbi_query(names, call->request, "dataset-names")) {
-        sbi_problem(call->response, 400, "MANDATORY_QUERY_PARAM_MISSING",
-                    "dataset-names is missing");
+        sbi_bad_param(call->response, "MANDATORY_QUERY_PARAM_MISSING", "query dataset-names",
+                      "dataset-names is missing");
         return;
     }
     if (!sbi_subscription(call, call->request->parameter, &subscription))
@@ -231,8 +232,8 @@ void sdm_get_sm(const struct sbi_call *call)
     json_t *data =
         sm_data_for(&subscription, snssai, sbi_query(text, call->request, "dnn") ? text : NULL);
     if (has_slice && !json_is_object(snssai))
-        sbi_problem(call->response, 400, "OPTIONAL_QUERY_PARAM_INCORRECT",
-                    "single-nssai is not JSON");
+        sbi_bad_param(call->response, "OPTIONAL_QUERY_PARAM_INCORRECT", "query single-nssai",
+                      "single-nssai is not JSON");
     else if (json_array_size(data) == 0) /* not 404, which the pool never answers */
         sbi_problem(call->response, 403, "DNN_NOT_ALLOWED", "the profile lacks that DNN or slice");
     else

@@ -108,7 +108,7 @@ static bool parse_body(struct sbi_request *request, struct sbi_response *respons
 
 bool sbi_route(struct sbi_request *request, struct sbi_response *response)
 {
-    bool path_is_known = false;
+    char allow[sizeof response->allow] = "";
     char *question = strchr(request->path, '?');
     if (question) {
         *question = '\0';
@@ -119,15 +119,17 @@ bool sbi_route(struct sbi_request *request, struct sbi_response *response)
     for (const struct sbi_route *route = routes; route < routes + COUNT_OF(routes); route++) {
         if (!matches(route->pattern, request))
             continue;
-        path_is_known = true;
         if (strcmp(route->method, request->method) == 0) {
             request->route = route;
             return parse_body(request, response);
         }
+        const size_t length = strlen(allow);
+        snprintf(allow + length, sizeof allow - length, "%s%s", length ? ", " : "", route->method);
     }
-    return path_is_known ? sbi_problem(response, 405, NULL, "that method is not served there")
-                         : sbi_problem(response, 404, "RESOURCE_URI_STRUCTURE_NOT_FOUND",
-                                       "there is no such resource");
+    memcpy(response->allow, allow, sizeof allow);
+    return *allow ? sbi_problem(response, 405, NULL, "that method is not served there")
+                  : sbi_problem(response, 404, "RESOURCE_URI_STRUCTURE_NOT_FOUND",
+                                "there is no such resource");
 }
 
 void sbi_serve(const struct sbi_call *call)

@@ -48,6 +48,6 @@ void ueau_generate(const struct sbi_call *call)
 void ueau_note_event(const struct sbi_call *call)
 {
     struct imsi supi;
-    if (sbi_supi(call->response, &supi, call->request->parameter))
+    if (sbi_supi(call->response, &supi, call->request->parameter, "{supi}"))
         sbi_create(call, json_incref(call->request->json));
 }

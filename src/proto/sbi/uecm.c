@@ -16,7 +16,7 @@ static bool read_registration(struct registration *registration, const struct sb
     char digits[16];
     struct plmn plmn;
     *registration = (struct registration){.domain = DOMAIN_AMF};
-    if (!sbi_supi(call->response, &registration->identity, call->request->parameter))
+    if (!sbi_supi(call->response, &registration->identity, call->request->parameter, "{ueId}"))
         return false;
     if (json_unpack(call->request->json, "{s{s{ss ss} ss}}", "guami", "plmnId", "mcc", &mcc, "mnc",
                     &mnc, "amfId", &amf_id) != 0)
