@@ -49,10 +49,6 @@ add_executable(akalias ${PROGRAM_SOURCES})
 target_compile_options(akalias PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(akalias PRIVATE libakalias)
 
-add_executable(s6a-load EXCLUDE_FROM_ALL bench/s6a_load.c)
-target_compile_options(s6a-load PRIVATE ${STRICT_WARNINGS})
-target_link_libraries(s6a-load PRIVATE libakalias)
-
 # The firmware example on a PC, from the same few sources as on a microcontroller.
 file(STRINGS examples/firmware/sources SMALL_CARD_SOURCES)
 add_executable(desktop-card EXCLUDE_FROM_ALL examples/firmware/main.c examples/firmware/desktop.c

@@ -29,7 +29,6 @@ firmware:
 	@scripts/build-firmware $(BUILD)/firmware
 
 bench: all
-	@$(COMPILE) --target s6a-load
 	@bench/run $(BUILD)
 
 report: all

@@ -114,44 +114,53 @@ struct imsi suci_reveal(const struct suci *suci, const struct suci_key *key)
     return join_msin(suci->network, msin, suci->msin_size);
 }
 
-static bool write_concealed(struct hex_text *out, const char *digits, const struct suci_key *key,
-                            struct rng *rng)
+bool suci_sender_draw(struct ecies_sender *sender, const struct suci_key *key, struct rng *rng)
 {
-    struct ecies_envelope envelope;
-    uint8_t output[sizeof envelope + TAIL_SIZE];
     uint8_t ephemeral[32];
-    const size_t point_size = suci_public_size(key);
-    const size_t size = pack_msin(output + point_size, digits);
     /* P-256 refuses one number in 2^32, so a second failure is the fault of the key. */
     bool ok = false;
     for (int tries = 0; !ok && tries < 2; tries++) {
         rng_fill(rng, ephemeral, sizeof ephemeral);
-        ok = ecies_conceal(&envelope, output + point_size, size, key, ephemeral);
+        ok = ecies_sender_make(sender, key, ephemeral);
     }
     wipe(ephemeral, sizeof ephemeral);
-    if (!ok)
-        return false;
-    memcpy(output, envelope.ephemeral_public, point_size);
-    memcpy(output + point_size + size, envelope.tag, ECIES_TAG_SIZE);
-    *out = hex_of(output, point_size + size + ECIES_TAG_SIZE);
-    return true;
+    return ok;
 }
 
-bool suci_conceal(struct suci_text *out, struct imsi imsi, struct plmn home,
-                  const struct suci_key *key, unsigned key_id, struct rng *rng)
+static struct hex_text scheme_output(const char *digits, const struct ecies_sender *sender)
+{
+    struct ecies_envelope envelope;
+    uint8_t output[sizeof envelope + TAIL_SIZE];
+    const size_t point_size = suci_point_size((enum suci_profile)sender->profile);
+    const size_t size = pack_msin(output + point_size, digits);
+    ecies_seal(&envelope, output + point_size, size, sender);
+    memcpy(output, envelope.ephemeral_public, point_size);
+    memcpy(output + point_size + size, envelope.tag, ECIES_TAG_SIZE);
+    return hex_of(output, point_size + size + ECIES_TAG_SIZE);
+}
+
+bool suci_write(struct suci_text *out, struct imsi imsi, struct plmn home,
+                const struct ecies_sender *sender, unsigned key_id)
 {
     const struct imsi_text digits = imsi_format(imsi);
     /* As on a USIM, the home network says only how many of the IMSI's digits are the MNC. */
     const size_t network_digits = strlen(plmn_format(home).text);
     const char *msin = digits.text + network_digits;
-    struct hex_text concealed;
-    if (imsi_length(imsi) <= network_digits ||
-        (key &&
-         (key_id == 0 || key_id > UINT8_MAX || !write_concealed(&concealed, msin, key, rng))))
+    if (imsi_length(imsi) <= network_digits || (sender && (key_id == 0 || key_id > UINT8_MAX)))
         return false;
-    const int length =
-        snprintf(out->text, sizeof out->text, "suci-0-%.3s-%.*s-0-%u-%u-%s", digits.text,
-                 (int)network_digits - MCC_DIGITS, digits.text + MCC_DIGITS,
-                 key ? key->profile : 0U, key ? key_id : 0U, key ? concealed.text : msin);
+    const int length = snprintf(
+        out->text, sizeof out->text, "suci-0-%.3s-%.*s-0-%u-%u-%s", digits.text,
+        (int)network_digits - MCC_DIGITS, digits.text + MCC_DIGITS, sender ? sender->profile : 0U,
+        sender ? key_id : 0U, sender ? scheme_output(msin, sender).text : msin);
     return (size_t)length < sizeof out->text;
+}
+
+bool suci_conceal(struct suci_text *out, struct imsi imsi, struct plmn home,
+                  const struct suci_key *key, unsigned key_id, struct rng *rng)
+{
+    struct ecies_sender sender;
+    const bool ok = (!key || suci_sender_draw(&sender, key, rng)) &&
+                    suci_write(out, imsi, home, key ? &sender : NULL, key_id);
+    wipe(&sender, sizeof sender);
+    return ok;
 }

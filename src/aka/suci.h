@@ -33,4 +33,9 @@ struct suci_text {
 bool suci_conceal(struct suci_text *out, struct imsi imsi, struct plmn home,
                   const struct suci_key *key, unsigned key_id, struct rng *rng);
 
+/* The same in two steps. With no sender, under the null scheme. */
+bool suci_sender_draw(struct ecies_sender *sender, const struct suci_key *key, struct rng *rng);
+bool suci_write(struct suci_text *out, struct imsi imsi, struct plmn home,
+                const struct ecies_sender *sender, unsigned key_id);
+
 #endif

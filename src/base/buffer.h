@@ -59,6 +59,13 @@ static inline struct span span_of_text(const char *text)
     return (struct span){(const uint8_t *)text, strlen(text)};
 }
 
+/* Ended by NULL. Several times faster than write_format, and leaves no NUL. */
+static inline void write_texts(struct buffer *buffer, const char *const *texts)
+{
+    for (; *texts; texts++)
+        write_span(buffer, span_of_text(*texts));
+}
+
 static inline bool span_equal(struct span a, struct span b)
 {
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);

@@ -16,6 +16,12 @@ struct span {
 
 #define SPAN_OF(array) ((struct span){(array), sizeof(array)})
 
+static inline void span_advance(struct span *span, size_t size)
+{
+    span->data += size;
+    span->size -= size;
+}
+
 static inline void bytes_copy(uint8_t *restrict to, const uint8_t *restrict from, size_t size)
 {
     for (size_t i = 0; i < size; i++)

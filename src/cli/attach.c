@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "cli/factors.h"
 #include "cli/output.h"
+#include "cli/peer.h"
 #include "provision/cardfile.h"
 
 /* A card that is told to move attaches at its second attempt. */
@@ -122,41 +123,16 @@ static bool attach_all(struct run *run, const struct attach_options *options, ui
     return ok;
 }
 
-static bool read_method(struct invocation *call, enum eap_method *method)
-{
-    static const char *const names[] = {"aka", "aka-prime", "aka'"};
-    const char *name = option_value(call, "method");
-    const int index = name ? word_index(name, names, COUNT_OF(names)) : 1;
-    *method = index == 0 ? EAP_AKA : EAP_AKA_PRIME;
-    return index >= 0 || FAIL(&call->error, "--method must be aka or aka-prime");
-}
-
-static bool read_secret(struct invocation *call, struct buffer *secret)
-{
-    const char *named = option_value(call, "secret-file");
-    char *usual = format_text("%s/" RADIUS_SECRET_FILE, call->directory);
-    const bool ok = secret_file_read(secret, named ? named : usual, &call->error) ||
-                    FAIL_AT(&call->error, "RADIUS needs its secret, from -C or --secret-file");
-    free(usual);
-    return ok;
-}
-
 static enum status attach(struct invocation *call)
 {
-    const char *url = option_value(call, "via");
-    const char *host = option_value(call, "origin-host");
-    struct attach_options options = {.origin_host = host ? host : "attach.localdomain",
-                                     .realm = option_value(call, "realm")};
-    struct run run = {.call = call,
-                      .network =
-                          attach_parse_url(&options, url ? url : "s6a://127.0.0.1", &call->error)};
+    struct attach_options options = {0};
+    struct run run = {.call = call, .network = peer_read_options(call, &options)};
     struct buffer secret = {0};
     uint64_t count = 1;
-    if (!run.network || !option_number(call, "count", 1, UINT32_MAX, &count) ||
-        !option_plmn(call, &options.plmn) || !read_method(call, &options.method))
+    if (!run.network || !option_number(call, "count", 1, UINT32_MAX, &count))
         return STATUS_USAGE;
     bool ok = open_named_card(call, &run.file) &&
-              (run.network->is_wifi ? read_secret(call, &secret)
+              (run.network->is_wifi ? peer_read_secret(call, &secret)
                                     : card_file_fits_a_reader(&run.file, &call->error));
     options.secret = buffer_span(&secret);
     options.home = run.file.plmn;
@@ -188,18 +164,7 @@ const struct command attach_command = {
             {.name = "plmn",
              .value = "MCCMNC",
              .help = "the serving network (default: the card's own)"},
-            {.name = "origin-host",
-             .value = "NAME",
-             .help = "the MME's or AMF's (default: attach.localdomain)"},
-            {.name = "realm",
-             .value = "NAME",
-             .help = "the home network's, if the URL names a relay"},
-            {.name = "method",
-             .value = "NAME",
-             .help = "over RADIUS: aka-prime (the default) or aka"},
-            {.name = "secret-file",
-             .value = "FILE",
-             .help = "RADIUS's secret (default: radius.secret in the data directory)"},
+            PEER_OPTIONS,
             FACTOR_OPTIONS,
             {.name = "verbose", .help = "show each challenge and its answer", .letter = 'v'},
             {0},

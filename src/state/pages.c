@@ -50,8 +50,8 @@ static void write_slots(const struct state *state, unsigned kind, uint32_t page,
     }
 }
 
-static void write_texts(const struct state *state, enum text_kind kind, uint32_t page,
-                        struct buffer *out)
+static void write_text_page(const struct state *state, enum text_kind kind, uint32_t page,
+                            struct buffer *out)
 {
     for (uint32_t number = page * TEXTS_PER_PAGE; number < (page + 1) * TEXTS_PER_PAGE; number++) {
         const struct span text = texts_get(&state->texts[kind], number);
@@ -74,7 +74,7 @@ static void write_page(const struct state *state, unsigned kind, uint32_t page, 
     if (kind >= PAGE_TABLE)
         write_shard(state, (enum table)(kind - PAGE_TABLE), page, out);
     else if (kind >= PAGE_TEXTS)
-        write_texts(state, (enum text_kind)(kind - PAGE_TEXTS), page, out);
+        write_text_page(state, (enum text_kind)(kind - PAGE_TEXTS), page, out);
     else if (kind == PAGE_SITE)
         record_write_site(out, &state->site);
     else

@@ -9,7 +9,7 @@
 #include "base/secret.h"
 #include "base/text.h"
 #include "config/config.h"
-#include "net/sbi/client.h"
+#include "net/sbi/ausf_answers.h"
 #include "net/sbi/uuid.h"
 
 enum { TIMEOUT_MS = 10000 };
@@ -20,13 +20,6 @@ struct serving_amf {
     struct rng rng;
     json_t *answer; /* the body of the last reply */
     bool broken;    /* the server could not be talked to, as opposed to refusing */
-};
-
-/* What the AUSF tells an AMF before the phone has answered. */
-struct offer {
-    struct challenge challenge;
-    struct res_star hashed_res_star;
-    char path[SBI_URI_LIMIT];
 };
 
 static bool connect_amf(void *self, const struct attach_options *options, struct error *error)
@@ -48,35 +41,9 @@ static bool ask(struct serving_amf *amf, const char *method, const char *path, j
     return !amf->broken && sbi_reply_succeeded(&reply, reason);
 }
 
-static const char *text_member(const json_t *object, const char *name)
-{
-    const char *text = json_string_value(json_object_get(object, name));
-    return text ? text : "";
-}
-
-static bool hex_member(uint8_t *bytes, size_t size, const json_t *object, const char *name)
-{
-    return hex_parse(bytes, size, text_member(object, name)) == size;
-}
-
-/* Only the link's path is used: we talk to nobody but the server that the user named. */
-static bool read_offer(struct offer *offer, const json_t *answer)
-{
-    const json_t *data = json_object_get(answer, "5gAuthData");
-    const char *link =
-        text_member(json_object_get(json_object_get(answer, "_links"), "5g-aka"), "href");
-    const char *authority = strstr(link, "://");
-    const char *path = strchr(authority ? authority + 3 : link, '/');
-    return path &&
-           (size_t)snprintf(offer->path, sizeof offer->path, "%s", path) < sizeof offer->path &&
-           hex_member(offer->challenge.rand.b, sizeof(struct rand), data, "rand") &&
-           hex_member(offer->challenge.autn.b, sizeof(struct autn), data, "autn") &&
-           hex_member(offer->hashed_res_star.b, sizeof(struct res_star), data, "hxresStar");
-}
-
 /* TS 29.509 5.2.2.2.2. */
 static bool fetch_offer(struct serving_amf *amf, const struct suci_text *suci,
-                        struct attempt *attempt, struct offer *offer)
+                        struct attempt *attempt, struct ausf_offer *offer)
 {
     json_t *body = or_abort(json_pack("{ss ss}", "supiOrSuci", suci->text, "servingNetworkName",
                                       serving_network_name(amf->options->plmn).text));
@@ -89,31 +56,25 @@ static bool fetch_offer(struct serving_amf *amf, const struct suci_text *suci,
     }
     if (!ask(amf, "POST", "/nausf-auth/v1/ue-authentications", body, &attempt->reason))
         return false;
-    amf->broken = !read_offer(offer, amf->answer);
+    amf->broken = !ausf_read_offer(offer, amf->answer);
     return !amf->broken ||
            FAIL(&attempt->reason, "the server's answer has no whole 5G-AKA challenge");
 }
 
 /* What NAS security rests on. The SUPI enters it, so that must be the one that the phone holds. */
-static bool share_k_amf(const json_t *answer, const struct keys_5g *keys, struct imsi identity)
+static bool share_k_amf(const struct ausf_result *result, const struct keys_5g *keys,
+                        struct imsi identity)
 {
-    struct {
-        struct key_seaf given;
-        struct key_amf in_amf, in_phone;
-    } t;
-    char digits[IMSI_MAX_DIGITS + 2] = "";
-    if (sscanf(text_member(answer, "supi"), "imsi-%16s", digits) != 1 ||
-        !hex_member(t.given.b, sizeof t.given.b, answer, "kseaf"))
-        return false;
-    kdf_k_amf(&t.in_amf, &t.given, imsi_parse(digits, strlen(digits)));
-    kdf_k_amf(&t.in_phone, &keys->k_seaf, identity);
-    const bool shared = secret_equal(t.in_amf.b, t.in_phone.b, sizeof t.in_amf.b);
-    wipe(&t, sizeof t);
+    struct key_amf both[2];
+    kdf_k_amf(&both[0], &result->k_seaf, result->supi);
+    kdf_k_amf(&both[1], &keys->k_seaf, identity);
+    const bool shared = secret_equal(both[0].b, both[1].b, sizeof both[0].b);
+    wipe(both, sizeof both);
     return shared;
 }
 
-static bool confirm(struct serving_amf *amf, const struct offer *offer, const struct keys_5g *keys,
-                    struct imsi identity, struct error *reason)
+static bool confirm(struct serving_amf *amf, const struct ausf_offer *offer,
+                    const struct keys_5g *keys, struct imsi identity, struct error *reason)
 {
     if (!secret_equal(keys->hashed_res_star.b, offer->hashed_res_star.b, sizeof(struct res_star)))
         return FAIL(reason, "RES* is not the expected one");
@@ -121,9 +82,12 @@ static bool confirm(struct serving_amf *amf, const struct offer *offer, const st
         json_pack("{ss}", "resStar", hex_of(keys->res_star.b, sizeof keys->res_star.b).text));
     if (!ask(amf, "PUT", offer->path, body, reason))
         return false;
-    if (strcmp(text_member(amf->answer, "authResult"), "AUTHENTICATION_SUCCESS") != 0)
+    struct ausf_result result;
+    if (!ausf_read_result(&result, amf->answer))
         return FAIL(reason, "the server did not accept RES*");
-    return share_k_amf(amf->answer, keys, identity) ||
+    const bool shared = share_k_amf(&result, keys, identity);
+    wipe(&result, sizeof result);
+    return shared ||
            FAIL(reason, "the phone and the AMF have different keys: the SUPI or K_SEAF is wrong");
 }
 
@@ -132,7 +96,7 @@ static bool authenticate(struct serving_amf *amf, struct card *card, struct atte
     const struct attach_options *options = amf->options;
     const struct network_name network = serving_network_name(options->plmn);
     struct suci_text suci;
-    struct offer offer;
+    struct ausf_offer offer;
     struct card_reply reply;
     struct keys_5g keys;
     if (!suci_conceal(&suci, card->state.active, options->home, options->suci_key,

@@ -13,70 +13,64 @@
 #include "net/sbi/header.h"
 #include "net/sockets.h"
 
-/* The user data of a stream. */
-struct exchange {
-    struct span unsent;
-    struct buffer received;
-    struct sbi_reply *reply;
-    const char *fault;
-    bool complete;
-    bool closed;
-};
-
 static int on_header(nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name,
                      size_t name_size, const uint8_t *value, size_t value_size, uint8_t flags,
                      void *unused)
 {
-    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
+    struct sbi_transfer *transfer =
+        nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
     const struct span field = {name, name_size};
     uint64_t status = 0;
     (void)flags;
     (void)unused;
-    if (!exchange)
+    if (!transfer)
         return 0;
     /* The library puts a NUL behind each value. */
     if (span_equal(field, span_of_text(":status")) &&
         number_parse(&status, (const char *)value, 10, 999))
-        exchange->reply->status = (unsigned)status;
+        transfer->reply->status = (unsigned)status;
     if (!span_equal(field, span_of_text("location")))
         return 0;
-    if (value_size < sizeof exchange->reply->location)
-        memcpy(exchange->reply->location, value, value_size + 1);
+    if (value_size < sizeof transfer->reply->location)
+        memcpy(transfer->reply->location, value, value_size + 1);
     else
-        exchange->fault = "sent a Location that is too long";
+        transfer->fault = "sent a Location that is too long";
     return 0;
 }
 
 static int on_data(nghttp2_session *session, uint8_t flags, int32_t stream, const uint8_t *data,
                    size_t size, void *unused)
 {
-    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, stream);
+    struct sbi_transfer *transfer = nghttp2_session_get_stream_user_data(session, stream);
     (void)flags;
     (void)unused;
-    if (exchange && size > SBI_REPLY_LIMIT - exchange->received.size)
-        exchange->fault = "sent an answer that is too long";
-    else if (exchange)
-        write_bytes(&exchange->received, data, size);
+    if (transfer && size > SBI_REPLY_LIMIT - transfer->received.size)
+        transfer->fault = "sent an answer that is too long";
+    else if (transfer)
+        write_bytes(&transfer->received, data, size);
     return 0;
 }
 
 static int on_frame(nghttp2_session *session, const nghttp2_frame *frame, void *unused)
 {
-    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
+    struct sbi_transfer *transfer =
+        nghttp2_session_get_stream_user_data(session, frame->hd.stream_id);
     (void)unused;
-    if (exchange && (frame->hd.type == NGHTTP2_HEADERS || frame->hd.type == NGHTTP2_DATA) &&
+    if (transfer && (frame->hd.type == NGHTTP2_HEADERS || frame->hd.type == NGHTTP2_DATA) &&
         (frame->hd.flags & NGHTTP2_FLAG_END_STREAM))
-        exchange->complete = true;
+        transfer->complete = true;
     return 0;
 }
 
 static int on_close(nghttp2_session *session, int32_t stream, uint32_t code, void *unused)
 {
-    struct exchange *exchange = nghttp2_session_get_stream_user_data(session, stream);
+    struct sbi_transfer *transfer = nghttp2_session_get_stream_user_data(session, stream);
     (void)code;
     (void)unused;
-    if (exchange)
-        exchange->closed = true;
+    if (transfer)
+        transfer->closed = true;
+    if (transfer && transfer->on_close)
+        transfer->on_close(transfer);
     return 0;
 }
 
@@ -170,29 +164,25 @@ static bool receive(struct sbi_client *client, uint64_t deadline_us, struct erro
     return understood || FAIL(error, "%s does not speak HTTP/2", client->authority);
 }
 
-static bool await_reply(struct sbi_client *client, const struct exchange *exchange,
+static bool await_reply(struct sbi_client *client, const struct sbi_transfer *transfer,
                         struct error *error)
 {
     const uint64_t deadline_us = clock_monotonic_us() + UINT64_C(1000) * client->timeout_ms;
-    while (!exchange->closed && !exchange->fault) {
+    while (!transfer->closed && !transfer->fault) {
         if (!flush(client, error))
             return false;
         if (!nghttp2_session_want_read(client->session))
             return FAIL(error, "%s ended the session, or does not speak HTTP/2", client->authority);
-        if (!exchange->closed && !receive(client, deadline_us, error))
+        if (!transfer->closed && !receive(client, deadline_us, error))
             return false;
     }
-    if (exchange->fault)
-        return FAIL(error, "%s %s", client->authority, exchange->fault);
-    return exchange->complete || FAIL(error, "%s reset the request", client->authority);
+    return true;
 }
 
-bool sbi_client_call(struct sbi_client *client, const char *method, const char *path,
-                     const json_t *body, struct sbi_reply *reply, struct error *error)
+bool sbi_client_submit(struct sbi_client *client, const char *method, const char *path,
+                       const char *content_type, struct sbi_transfer *transfer, struct error *error)
 {
-    char *text = body ? or_abort(json_dumps(body, JSON_COMPACT)) : NULL;
-    struct exchange exchange = {.unsent = span_of_text(text ? text : ""), .reply = reply};
-    const nghttp2_data_provider provider = {{.ptr = &exchange.unsent}, read_body};
+    const nghttp2_data_provider provider = {{.ptr = &transfer->unsent}, read_body};
     const nghttp2_nv headers[] = {
         header(":method", method),
         header(":scheme", "http"),
@@ -200,21 +190,41 @@ bool sbi_client_call(struct sbi_client *client, const char *method, const char *
         header(":path", path),
         header("user-agent", client->user_agent),
         header("accept", "application/json,application/3gppHal+json,application/problem+json"),
-        header("content-type",
-               json_is_array(body) ? "application/json-patch+json" : "application/json"),
+        header("content-type", content_type ? content_type : ""),
     };
-    *reply = (struct sbi_reply){0};
+    transfer->reply->status = 0;
+    transfer->reply->location[0] = '\0';
+    transfer->reply->body = NULL;
     const int32_t stream =
-        nghttp2_submit_request(client->session, NULL, headers, COUNT_OF(headers) - (text ? 0 : 1),
-                               text ? &provider : NULL, &exchange);
-    const bool ok = stream > 0 ? await_reply(client, &exchange, error)
-                               : FAIL(error, "cannot send: %s", nghttp2_strerror(stream));
+        nghttp2_submit_request(client->session, NULL, headers, COUNT_OF(headers) - !content_type,
+                               content_type ? &provider : NULL, transfer);
+    return stream > 0 || FAIL(error, "cannot send: %s", nghttp2_strerror(stream));
+}
+
+bool sbi_transfer_read(const struct sbi_client *client, const struct sbi_transfer *transfer,
+                       struct error *error)
+{
+    if (transfer->fault || !transfer->complete)
+        return FAIL(error, "%s %s", client->authority,
+                    transfer->fault ? transfer->fault : "reset the request");
+    if (transfer->received.size > 0)
+        transfer->reply->body =
+            json_loadb((const char *)transfer->received.data, transfer->received.size, 0, NULL);
+    return true;
+}
+
+bool sbi_client_call(struct sbi_client *client, const char *method, const char *path,
+                     const json_t *body, struct sbi_reply *reply, struct error *error)
+{
+    char *text = body ? or_abort(json_dumps(body, JSON_COMPACT)) : NULL;
+    const char *type = json_is_array(body) ? "application/json-patch+json" : "application/json";
+    struct sbi_transfer transfer = {.unsent = span_of_text(text ? text : ""), .reply = reply};
+    const bool ok = sbi_client_submit(client, method, path, body ? type : NULL, &transfer, error) &&
+                    await_reply(client, &transfer, error) &&
+                    sbi_transfer_read(client, &transfer, error);
     if (!ok)
         abandon(client);
-    else if (exchange.received.size > 0)
-        reply->body =
-            json_loadb((const char *)exchange.received.data, exchange.received.size, 0, NULL);
-    buffer_free(&exchange.received);
+    buffer_free(&transfer.received);
     free(text);
     return ok;
 }

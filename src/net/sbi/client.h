@@ -1,5 +1,4 @@
-/* One request at a time over HTTP/2 in the clear, with prior knowledge (RFC 9113 3.3). It blocks.
- */
+/* A client over HTTP/2 in the clear, with prior knowledge (RFC 9113 3.3). A call blocks. */
 #ifndef AKALIAS_NET_SBI_CLIENT_H
 #define AKALIAS_NET_SBI_CLIENT_H
 
@@ -7,6 +6,7 @@
 #include <nghttp2/nghttp2.h>
 
 #include "base/address.h"
+#include "base/buffer.h"
 
 enum { SBI_REPLY_LIMIT = 1 << 20, SBI_URI_LIMIT = 1024 };
 
@@ -38,5 +38,26 @@ bool sbi_client_call(struct sbi_client *client, const char *method, const char *
 
 /* Whether the status is 2xx. If not, `reason` gets it, with the cause that the body gives. */
 bool sbi_reply_succeeded(const struct sbi_reply *reply, struct error *reason);
+
+/* A request that is under way, for a caller that runs the session itself. It must not move. */
+struct sbi_transfer {
+    struct span unsent;
+    struct buffer received;
+    struct sbi_reply *reply;
+    void (*on_close)(struct sbi_transfer *transfer); /* may be NULL */
+
+    const char *fault;
+    bool complete;
+    bool closed;
+};
+
+/* Sends nothing yet. With no `content_type`, the request has no body. */
+bool sbi_client_submit(struct sbi_client *client, const char *method, const char *path,
+                       const char *content_type, struct sbi_transfer *transfer,
+                       struct error *error);
+
+/* When it is closed: parses the reply's body. */
+bool sbi_transfer_read(const struct sbi_client *client, const struct sbi_transfer *transfer,
+                       struct error *error);
 
 #endif

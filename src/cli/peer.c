@@ -1,0 +1,37 @@
+#include "cli/peer.h"
+
+#include "base/memory.h"
+#include "base/text.h"
+
+static bool read_method(struct invocation *call, enum eap_method *method)
+{
+    static const char *const names[] = {"aka", "aka-prime", "aka'"};
+    const char *name = option_value(call, "method");
+    const int index = name ? word_index(name, names, COUNT_OF(names)) : 1;
+    *method = index == 0 ? EAP_AKA : EAP_AKA_PRIME;
+    return index >= 0 || FAIL(&call->error, "--method must be aka or aka-prime");
+}
+
+const struct access_network *peer_read_options(struct invocation *call,
+                                               struct attach_options *options)
+{
+    const char *url = option_value(call, "via");
+    const char *host = option_value(call, "origin-host");
+    options->origin_host = host ? host : "attach.localdomain";
+    options->realm = option_value(call, "realm");
+    const struct access_network *network =
+        attach_parse_url(options, url ? url : "s6a://127.0.0.1", &call->error);
+    return network && option_plmn(call, &options->plmn) && read_method(call, &options->method)
+               ? network
+               : NULL;
+}
+
+bool peer_read_secret(struct invocation *call, struct buffer *secret)
+{
+    const char *named = option_value(call, "secret-file");
+    char *usual = format_text("%s/" RADIUS_SECRET_FILE, call->directory);
+    const bool ok = secret_file_read(secret, named ? named : usual, &call->error) ||
+                    FAIL_AT(&call->error, "RADIUS needs its secret, from -C or --secret-file");
+    free(usual);
+    return ok;
+}
