@@ -38,7 +38,7 @@ const struct command serve_command = {
         (const struct option_spec[]){
             {.name = "listen",
              .value = "NAME=HOST:PORT",
-             .help = "serve only these, there; NAME is s6a, sbi, radius or hostapd",
+             .help = "serve only these, there; NAME is s6a, sbi, radius, gsup or hostapd",
              .repeats = true},
             {.name = "allow-unsafe-schemes", .help = "serve the published schemes, such as vmsi"},
             {0},

@@ -65,6 +65,20 @@ static bool read_sbi(void *field, struct value value, const struct setting *sett
     return settings_read(field, value, settings, COUNT_OF(settings), error);
 }
 
+/* Without the section it stays off, since an osmo-hlr on the same machine may have the port. */
+static bool read_gsup(void *field, struct value value, const struct setting *setting,
+                      struct error *error)
+{
+    static const struct setting settings[] = {
+        {"listen", read_endpoints, offsetof(struct gsup_config, listen), 0, GSUP_PORT},
+        {"peers", read_gsup_peers, offsetof(struct gsup_config, peers), 0, 0},
+    };
+    struct gsup_config *gsup = field;
+    (void)setting;
+    gsup->listen = (struct endpoints){1, {{"127.0.0.1", GSUP_PORT}}};
+    return settings_read(gsup, value, settings, COUNT_OF(settings), error);
+}
+
 static bool read_hostapd(void *field, struct value value, const struct setting *setting,
                          struct error *error)
 {
@@ -142,6 +156,7 @@ static bool parse(struct config *config, struct span text, struct error *error)
         {"aliases", read_aliases, 0, 0, 0},
         {"s6a", read_s6a, offsetof(struct config, s6a), 0, 0},
         {"sbi", read_sbi, offsetof(struct config, sbi), 0, 0},
+        {"gsup", read_gsup, offsetof(struct config, gsup), 0, 0},
         {"radius", read_radius, offsetof(struct config, radius), 0, 0},
         {"eap", read_eap, offsetof(struct config, eap), 0, 0},
         {"hostapd", read_hostapd, offsetof(struct config, hostapd), 0, 0},
@@ -155,6 +170,7 @@ static bool parse(struct config *config, struct span text, struct error *error)
     yaml_document_delete(&document);
     peer_rules_complete(&config->s6a.peers, config->plmn);
     peer_rules_complete(&config->sbi.peers, config->plmn);
+    peer_rules_complete(&config->gsup.peers, config->plmn);
     return ok;
 }
 
@@ -179,6 +195,7 @@ void config_free(struct config *config)
 {
     peer_rules_free(&config->s6a.peers);
     peer_rules_free(&config->sbi.peers);
+    peer_rules_free(&config->gsup.peers);
     radius_config_free(&config->radius);
     free(config->profiles);
     free(config->directory);

@@ -9,7 +9,7 @@
 
 #define CONFIG_FILE "akalias.yaml"
 
-enum { S6A_PORT = 3868, SBI_PORT = 7777, MAX_PROFILES = 4096 };
+enum { S6A_PORT = 3868, SBI_PORT = 7777, GSUP_PORT = 4222, MAX_PROFILES = 4096 };
 
 struct s6a_config {
     struct endpoints listen;
@@ -29,6 +29,11 @@ struct sbi_config {
     struct peer_rules peers;
 };
 
+struct gsup_config {
+    struct endpoints listen;
+    struct peer_rules peers;
+};
+
 struct config {
     char *directory;
     struct plmn plmn;
@@ -37,6 +42,7 @@ struct config {
     uint32_t token_delay_ms;
     struct s6a_config s6a;
     struct sbi_config sbi;
+    struct gsup_config gsup;
     struct radius_config radius;
     struct eap_config eap;
     struct endpoints hostapd; /* a path in place of the host */

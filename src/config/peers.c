@@ -77,7 +77,7 @@ static bool read_plmns(void *field, struct value list, const struct setting *set
 
 static const struct peer_rule rule_defaults = {.rate = RATE_BY_ADDRESS, .ind = IND_BY_NODE};
 
-/* The last two are Diameter's alone. */
+/* 5G lacks the last two, and GSUP `plmns` and the last. */
 static const struct setting rule_settings[] = {
     {"address", read_network, offsetof(struct peer_rule, network), 0, 0},
     {"plmns", read_plmns, 0, 0, 0},
@@ -87,14 +87,14 @@ static const struct setting rule_settings[] = {
     {"relay_for", read_patterns, offsetof(struct peer_rule, relay_for), 0, 0},
 };
 
-static bool read_rules(struct peer_rules *rules, struct value list, size_t setting_count,
-                       struct error *error)
+static bool read_rules(struct peer_rules *rules, struct value list, const struct setting *settings,
+                       size_t setting_count, struct error *error)
 {
     rules->items = allocate(list_length(list), sizeof *rules->items);
     for (size_t i = 0; i < list_length(list); i++) {
         struct peer_rule *rule = &rules->items[rules->count++];
         *rule = rule_defaults;
-        if (!settings_read(rule, list_item(list, i), rule_settings, setting_count, error))
+        if (!settings_read(rule, list_item(list, i), settings, setting_count, error))
             return false;
         if (rule->network.address.size == 0)
             return FAIL(error, "line %zu: this peer has no address",
@@ -107,14 +107,23 @@ bool read_diameter_peers(void *field, struct value list, const struct setting *s
                          struct error *error)
 {
     (void)setting;
-    return read_rules(field, list, COUNT_OF(rule_settings), error);
+    return read_rules(field, list, rule_settings, COUNT_OF(rule_settings), error);
 }
 
 bool read_sbi_peers(void *field, struct value list, const struct setting *setting,
                     struct error *error)
 {
     (void)setting;
-    return read_rules(field, list, COUNT_OF(rule_settings) - 2, error);
+    return read_rules(field, list, rule_settings, COUNT_OF(rule_settings) - 2, error);
+}
+
+bool read_gsup_peers(void *field, struct value list, const struct setting *setting,
+                     struct error *error)
+{
+    const struct setting settings[] = {rule_settings[0], rule_settings[2], rule_settings[3],
+                                       rule_settings[4]};
+    (void)setting;
+    return read_rules(field, list, settings, COUNT_OF(settings), error);
 }
 
 void peer_rules_complete(struct peer_rules *rules, struct plmn home)

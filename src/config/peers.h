@@ -47,6 +47,7 @@ setting_reader read_endpoints;      /* struct endpoints; `max` is the default po
 setting_reader read_network;        /* struct ip_network */
 setting_reader read_diameter_peers; /* struct peer_rules */
 setting_reader read_sbi_peers;      /* the same, with no host names */
+setting_reader read_gsup_peers;     /* the same, with no PLMNs or relays */
 setting_reader read_plmn;           /* struct plmn */
 
 /* A rule that names no PLMN gets this one; with no rules given, loopback peers are let in. */

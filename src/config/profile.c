@@ -27,6 +27,14 @@ void profile_set_defaults(struct profile *profile)
     memcpy(profile->apns[0].name, "internet", sizeof "internet");
 }
 
+bool profile_repeats_apn(const struct profile *profile, size_t index)
+{
+    for (size_t i = 0; i < index; i++)
+        if (strcasecmp(profile->apns[i].name, profile->apns[index].name) == 0)
+            return true;
+    return false;
+}
+
 bool is_profile_name(const char *text)
 {
     return is_host_name(span_of_text(text), PROFILE_NAME_MAX) && isalnum((unsigned char)text[0]);
@@ -163,6 +171,15 @@ static bool read_apns(void *field, struct value list, const struct setting *sett
     return true;
 }
 
+static bool read_circuits(void *field, struct value value, const struct setting *setting,
+                          struct error *error)
+{
+    bool allowed = false;
+    const bool ok = read_flag(&allowed, value, setting, error);
+    *(enum circuits *)field = allowed ? CIRCUITS_ALLOWED : CIRCUITS_FORBIDDEN;
+    return ok;
+}
+
 bool profile_read(struct profile *profile, struct value mapping, struct error *error)
 {
     static const struct setting settings[] = {
@@ -171,7 +188,7 @@ bool profile_read(struct profile *profile, struct value mapping, struct error *e
         {"access_restrictions", read_number, offsetof(struct profile, access_restrictions), 0,
          UINT32_MAX},
         {"periodic_update", read_seconds, offsetof(struct profile, periodic_update), 0, 35712000},
-        {"circuit_switched", read_flag, offsetof(struct profile, circuit_switched), 0, 0},
+        {"circuit_switched", read_circuits, offsetof(struct profile, circuit_switched), 0, 0},
     };
     profile_set_defaults(profile);
     return settings_read(profile, mapping, settings, COUNT_OF(settings), error);
@@ -227,7 +244,7 @@ void profile_write_json(struct buffer *out, const struct profile *profile)
                  ",\"access_restrictions\":%u,\"periodic_update\":\"%us\","
                  "\"circuit_switched\":%s,\"apns\":[",
                  profile->access_restrictions, profile->periodic_update,
-                 truth(profile->circuit_switched));
+                 truth(profile->circuit_switched == CIRCUITS_ALLOWED));
     for (size_t i = 0; i < profile->apn_count; i++) {
         write_span(out, span_of_text(i ? "," : ""));
         write_apn(out, &profile->apns[i]);

@@ -34,12 +34,15 @@ struct apn {
     struct ip_address ipv6;
 };
 
+/* Where a profile does not say, an MME is told "packet only", but an MSC may register. */
+enum circuits { CIRCUITS_UNSTATED, CIRCUITS_ALLOWED, CIRCUITS_FORBIDDEN };
+
 struct profile {
     char name[PROFILE_NAME_MAX + 1];
     struct ambr ambr;
     uint32_t access_restrictions; /* the bits of TS 29.272 7.3.31 */
     uint32_t periodic_update;     /* seconds */
-    bool circuit_switched;
+    enum circuits circuit_switched;
     size_t apn_count;
     struct apn apns[PROFILE_MAX_APNS]; /* the first is the default */
 };
@@ -47,6 +50,9 @@ struct profile {
 /* One APN, "internet", in slice 1. */
 void profile_set_defaults(struct profile *profile);
 struct apn apn_defaults(void);
+
+/* Only 5G has slices. Elsewhere an APN that is in several is sent once. */
+bool profile_repeats_apn(const struct profile *profile, size_t index);
 
 bool is_profile_name(const char *text);
 bool is_apn_name(const char *text);

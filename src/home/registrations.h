@@ -8,7 +8,7 @@
 #include "home/nodes.h"
 
 /* An identity can have one registration in each. The numbers are stored, in three bits. */
-enum domain { DOMAIN_MME = 0, DOMAIN_SGSN = 1, DOMAIN_AMF = 2, DOMAIN_COUNT };
+enum domain { DOMAIN_MME = 0, DOMAIN_SGSN = 1, DOMAIN_AMF = 2, DOMAIN_MSC = 3, DOMAIN_COUNT };
 
 /* Numbers of nodes. */
 struct route {

@@ -1,7 +1,9 @@
 #include "net/attach.h"
 
+#include "base/secret.h"
+
 static const struct access_network *const networks[] = {&s6a_access, &s6a_sctp_access, &sbi_access,
-                                                        &radius_access};
+                                                        &radius_access, &gsup_access};
 
 const struct access_network *attach_parse_url(struct attach_options *options, const char *url,
                                               struct error *error)
@@ -35,4 +37,10 @@ bool attempt_card_accepted(enum card_verdict verdict, struct error *reason)
     if (verdict == CARD_MAC_FAILURE)
         return FAIL(reason, "the card found the MAC wrong: its K or OPc is not the server's");
     return verdict == CARD_ACCEPTED || FAIL(reason, "the card refused a second challenge too");
+}
+
+bool attempt_res_matches(const struct res *given, const struct res *expected, struct error *reason)
+{
+    return (given->size == expected->size && secret_equal(given->b, expected->b, given->size)) ||
+           FAIL(reason, "RES is not the expected one");
 }

@@ -65,6 +65,7 @@ extern const struct access_network s6a_access;
 extern const struct access_network s6a_sctp_access;
 extern const struct access_network sbi_access;
 extern const struct access_network radius_access;
+extern const struct access_network gsup_access;
 
 /* Sets options->server. NULL if it is no such URL. */
 const struct access_network *attach_parse_url(struct attach_options *options, const char *url,
@@ -76,5 +77,7 @@ void attempt_challenge(struct attempt *attempt, struct card *card,
 
 /* Whether the card took the last challenge that a network would give it. */
 bool attempt_card_accepted(enum card_verdict verdict, struct error *reason);
+
+bool attempt_res_matches(const struct res *given, const struct res *expected, struct error *reason);
 
 #endif

@@ -31,6 +31,7 @@ struct interface {
 extern const struct interface s6a_interface;
 extern const struct interface sbi_interface;
 extern const struct interface radius_interface;
+extern const struct interface gsup_interface;
 extern const struct interface hostapd_interface;
 
 #endif

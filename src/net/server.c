@@ -8,8 +8,8 @@
 #include "home/upkeep.h"
 #include "net/interface.h"
 
-static const struct interface *const interfaces[] = {&s6a_interface, &sbi_interface,
-                                                     &radius_interface, &hostapd_interface};
+static const struct interface *const interfaces[] = {
+    &s6a_interface, &sbi_interface, &radius_interface, &gsup_interface, &hostapd_interface};
 static const int stop_signals[] = {SIGTERM, SIGINT};
 
 enum { STOPPING_TICK_MS = 5 };

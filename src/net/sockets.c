@@ -210,3 +210,20 @@ bool socket_send_all(int fd, struct span bytes, struct error *error)
     }
     return true;
 }
+
+bool socket_exchange(int fd, struct buffer *out, struct buffer *in, unsigned timeout_ms,
+                     struct error *error)
+{
+    enum { READ_SIZE = 65536 };
+    if (!socket_send_all(fd, buffer_span(out), error))
+        return false;
+    out->size = 0;
+    const ssize_t got = recv(fd, buffer_reserve(in, READ_SIZE), READ_SIZE, 0);
+    if (got > 0)
+        in->size += (size_t)got;
+    else if (got == 0 || errno == ECONNRESET)
+        return FAIL(error, "the server closed the connection");
+    else if (errno == EAGAIN)
+        return FAIL(error, "the server did not answer within %u seconds", timeout_ms / 1000);
+    return got > 0 || errno == EINTR || FAIL(error, "cannot receive: %s", strerror(errno));
+}

@@ -3,6 +3,7 @@
 #define AKALIAS_NET_SOCKETS_H
 
 #include "base/address.h"
+#include "base/buffer.h"
 
 enum transport { TRANSPORT_TCP, TRANSPORT_SCTP, TRANSPORT_UDP };
 
@@ -29,5 +30,9 @@ struct ip_address socket_local_address(int fd);
 struct ip_address socket_remote_address(int fd);
 
 bool socket_send_all(int fd, struct span bytes, struct error *error);
+
+/* Sends and empties `out`, and waits for more of `in`. `timeout_ms` is socket_connect's. */
+bool socket_exchange(int fd, struct buffer *out, struct buffer *in, unsigned timeout_ms,
+                     struct error *error);
 
 #endif

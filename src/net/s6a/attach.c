@@ -29,12 +29,10 @@ static bool connect_sctp(void *self, const struct attach_options *options, struc
 static bool verify(const struct eps_vector *vector, const struct card_reply *reply,
                    struct plmn plmn, struct error *reason)
 {
-    const struct res *res = &reply->response.res;
     struct key_asme kasme;
-    if (!attempt_card_accepted(reply->verdict, reason))
+    if (!attempt_card_accepted(reply->verdict, reason) ||
+        !attempt_res_matches(&reply->response.res, &vector->xres, reason))
         return false;
-    if (res->size != vector->xres.size || !secret_equal(res->b, vector->xres.b, res->size))
-        return FAIL(reason, "RES is not the expected one");
     kdf_kasme(&kasme, &reply->response, &vector->challenge.autn, plmn);
     const bool agreed = secret_equal(kasme.b, vector->kasme.b, sizeof kasme.b);
     wipe(&kasme, sizeof kasme);

@@ -1,6 +1,5 @@
 #include "net/s6a/client.h"
 
-#include <errno.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -11,19 +10,9 @@ enum { TIMEOUT_MS = 10000, READ_SIZE = 65536 };
 
 static bool exchange_bytes(struct s6a_client *client, struct error *error)
 {
-    if (!socket_send_all(client->fd, buffer_span(&client->out), error))
-        return false;
-    client->out.size = 0;
     buffer_consume(&client->in, client->used);
     client->used = 0;
-    const ssize_t got = recv(client->fd, buffer_reserve(&client->in, READ_SIZE), READ_SIZE, 0);
-    if (got > 0)
-        client->in.size += (size_t)got;
-    else if (got == 0 || errno == ECONNRESET)
-        return FAIL(error, "the server closed the connection");
-    else if (errno == EAGAIN)
-        return FAIL(error, "the server did not answer within %d seconds", TIMEOUT_MS / 1000);
-    return got > 0 || errno == EINTR || FAIL(error, "cannot receive: %s", strerror(errno));
+    return socket_exchange(client->fd, &client->out, &client->in, TIMEOUT_MS, error);
 }
 
 bool s6a_next_answer(struct s6a_client *client, struct diameter_message *answer,

@@ -1,8 +1,8 @@
 #include "net/s6a/server.h"
 
 #include "base/clock.h"
-#include "base/log.h"
 #include "base/memory.h"
+#include "net/peer_log.h"
 #include "proto/gx/codes.h"
 #include "proto/gx/pcrf.h"
 #include "proto/s6a/codes.h"
@@ -26,9 +26,7 @@ static struct s6a_server *server_of(const struct s6a_connection *connection)
 static void log_peer(enum log_level level, const struct s6a_connection *connection,
                      const char *what, const char *why)
 {
-    const char *host = connection->peer.name.host;
-    log_event(level, "s6a: %s%s%s %s%s%s", host, *host ? " at " : "",
-              ip_format(&connection->stream.remote).text, what, *why ? ": " : "", why);
+    stream_log(&connection->stream, level, "s6a", connection->peer.name.host, what, why);
 }
 
 static void run_request(struct job *job, struct home *home)
@@ -59,13 +57,8 @@ static void request_done(struct job *job, bool stored)
 static bool has_capacity(struct s6a_connection *connection, struct result *fault)
 {
     struct s6a_server *server = server_of(connection);
-    const struct ip_address *from = &connection->stream.remote;
-    const char *why = NULL;
-    if (server->stopping || worker_backlog(server->services.worker) >= WORKER_BACKLOG_LIMIT)
-        why = "the server is busy";
-    else if (!limiter_admit(&server->limiter, from, peer_rate(connection->peer.rule->rate, from),
-                            1000 * uv_now(server->services.loop)))
-        why = "this peer is over its rate";
+    const char *why = admission_refusal(&server->admission, &server->services,
+                                        connection->peer.rule, &connection->stream.remote);
     *fault = (struct result){.code = DIAMETER_TOO_BUSY, .message = why};
     return !why;
 }
@@ -121,7 +114,9 @@ static void take_message(struct s6a_connection *connection, enum frame frame,
             take_request(connection, message);
         break;
     case PEER_ANSWER:
-        outbox_take_answer(server_of(connection)->outbox, connection, message);
+        /* With the E flag it is a relay's word that the request did not arrive. */
+        if (message->command == COMMAND_CANCEL_LOCATION && !(message->flags & FLAG_ERROR))
+            outbox_take_answer(server_of(connection)->outbox, stream, message->hop_by_hop);
         break;
     case PEER_REFUSED:
         log_peer(LOG_WARNING, connection, "is turned away", why.text);
@@ -174,6 +169,20 @@ static void closed(struct stream *stream)
         log_peer(LOG_INFO, connection, "is disconnected", "");
 }
 
+static const char *host_of(const struct stream *stream)
+{
+    const struct diameter_peer *peer = &((const struct s6a_connection *)stream)->peer;
+    return peer->rule ? peer->name.host : NULL;
+}
+
+static uint64_t write_cancellation(struct stream *stream, const struct node_name *to,
+                                   const struct cancellation *cancellation)
+{
+    struct s6a_server *server = stream->set->owner;
+    s6a_write_cancellation(&stream->out, &server->us, ++server->last_id, to, cancellation);
+    return server->last_id;
+}
+
 static bool listen_on(struct s6a_server *server, struct endpoint endpoint, struct error *error)
 {
     const bool sctp = server->services.config->s6a.sctp && kernel_has_sctp();
@@ -189,12 +198,13 @@ static bool start(void *self, const struct services *services, struct error *err
 {
     static const struct stream_kind kind = {sizeof(struct s6a_connection), SCTP_PROTOCOL_DIAMETER,
                                             opened, receive, closed};
+    static const struct courier courier = {host_of, write_cancellation};
     const struct s6a_config *config = &services->config->s6a;
     struct s6a_server *server = self;
     server->services = *services;
     server->us = (struct diameter_node){config->origin_host, config->origin_realm, APPLICATION_S6A,
                                         (uint32_t)clock_now(), APPLICATION_GX};
-    server->outbox = outbox_new(server);
+    server->outbox = outbox_new(services->worker, &server->streams, &courier);
     streams_open(&server->streams, services->loop, &kind, server);
     for (size_t i = 0; i < config->listen.count; i++)
         if (!listen_on(server, config->listen.items[i], error))
@@ -231,7 +241,7 @@ static void tick(void *self)
 static bool stop(void *self)
 {
     struct s6a_server *server = self;
-    server->stopping = true;
+    server->admission.stopping = true;
     streams_stop_listening(&server->streams);
     streams_tick(&server->streams);
     for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
@@ -249,7 +259,7 @@ static void close_server(void *self)
 {
     struct s6a_server *server = self;
     streams_close(&server->streams);
-    limiter_free(&server->limiter);
+    limiter_free(&server->admission.limiter);
     outbox_free(server->outbox);
 }
 

@@ -2,9 +2,8 @@
 #ifndef AKALIAS_NET_S6A_SERVER_H
 #define AKALIAS_NET_S6A_SERVER_H
 
-#include "net/interface.h"
-#include "net/limiter.h"
-#include "net/streams.h"
+#include "net/admission.h"
+#include "net/outbox.h"
 #include "proto/gx/request.h"
 #include "proto/s6a/hss.h"
 
@@ -15,24 +14,14 @@ struct s6a_connection {
     bool watchdog_sent;
 };
 
-struct outbox;
-
 struct s6a_server {
     struct services services;
     struct diameter_node us;
     struct streams streams;
-    struct limiter limiter;
+    struct admission admission;
     struct outbox *outbox;
     uint32_t last_id; /* of our own requests */
-    bool stopping;
 };
-
-/* Sends the cancellations that are owed to connected peers, until they are answered. */
-struct outbox *outbox_new(struct s6a_server *server);
-void outbox_poll(struct outbox *outbox);
-void outbox_take_answer(struct outbox *outbox, const struct s6a_connection *from,
-                        const struct diameter_message *answer);
-void outbox_free(struct outbox *outbox);
 
 /* Answers a Gx request, through the worker if it needs a profile. The request is copied. */
 void policy_answer(struct worker *worker, struct s6a_connection *connection,

@@ -1,5 +1,6 @@
 #include "proto/s6a/subscription.h"
 
+#include "base/tbcd.h"
 #include "proto/diameter/codec.h"
 #include "proto/s6a/codes.h"
 
@@ -29,24 +30,11 @@ static void write_apn(struct buffer *out, const struct subscription *subscriptio
     group_end(out, group);
 }
 
-/* 4G has no slices, so an APN that is in several is sent once. */
-static bool repeats_a_name(const struct profile *profile, size_t index)
-{
-    for (size_t i = 0; i < index; i++)
-        if (strcasecmp(profile->apns[i].name, profile->apns[index].name) == 0)
-            return true;
-    return false;
-}
-
-/* TS 29.329 6.3.2: two digits an octet, the first in the low half, and F to fill. */
+/* TS 29.329 6.3.2. */
 static void write_msisdn(struct buffer *out, struct imsi msisdn)
 {
-    const struct imsi_text digits = imsi_format(msisdn);
     const size_t group = group_begin(out, AVP_MSISDN);
-    for (size_t i = 0; i < strlen(digits.text); i += 2) {
-        const int second = digits.text[i + 1] ? digits.text[i + 1] - '0' : 15;
-        write_be(out, 1, (uint64_t)(second << 4 | (digits.text[i] - '0')));
-    }
+    tbcd_write(out, msisdn);
     group_end(out, group);
 }
 
@@ -62,7 +50,8 @@ void s6a_write_subscription(struct buffer *out, const struct subscription *subsc
     if (subscription->msisdn.packed)
         write_msisdn(out, subscription->msisdn);
     avp_write_number(out, AVP_NETWORK_ACCESS_MODE,
-                     profile->circuit_switched ? PACKET_AND_CIRCUIT : ONLY_PACKET);
+                     profile->circuit_switched == CIRCUITS_ALLOWED ? PACKET_AND_CIRCUIT
+                                                                   : ONLY_PACKET);
     if (profile->access_restrictions)
         avp_write_number(out, AVP_ACCESS_RESTRICTION_DATA, profile->access_restrictions);
     ambr_write(out, &ambr_ids, profile->ambr);
@@ -71,7 +60,7 @@ void s6a_write_subscription(struct buffer *out, const struct subscription *subsc
     avp_write_number(out, AVP_CONTEXT_IDENTIFIER, DEFAULT_CONTEXT);
     avp_write_number(out, AVP_ALL_APN_CONFIGURATIONS_INCLUDED, ALL_INCLUDED);
     for (size_t i = 0; i < profile->apn_count; i++)
-        if (!repeats_a_name(profile, i))
+        if (!profile_repeats_apn(profile, i))
             write_apn(out, subscription, i);
     group_end(out, apns);
 

@@ -109,8 +109,10 @@ bool open5gs_add(struct document *document, struct error *error)
 
     profile.ambr = read_ambr(document, root, profile.ambr);
     profile.access_restrictions = small(document, root, "access_restriction_data", UINT32_MAX, 0);
-    profile.circuit_switched = small(document, root, "network_access_mode", 2,
-                                     ACCESS_PACKET_AND_CIRCUIT) == ACCESS_PACKET_AND_CIRCUIT;
+    const uint32_t mode =
+        small(document, root, "network_access_mode", 2, ACCESS_PACKET_AND_CIRCUIT);
+    profile.circuit_switched =
+        mode == ACCESS_PACKET_AND_CIRCUIT ? CIRCUITS_ALLOWED : CIRCUITS_FORBIDDEN;
     profile.periodic_update = 60 * small(document, root, "subscribed_rau_tau_timer",
                                          UINT32_MAX / 60, profile.periodic_update / 60);
     read_slices(document, &profile);

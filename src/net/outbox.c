@@ -1,9 +1,9 @@
-/* Cancel-Location. One job at a time fetches what is owed; each answer is a job of its own. */
+/* One job at a time fetches what is owed; each answer is a job of its own. */
+#include "net/outbox.h"
+
 #include <ctype.h>
 
 #include "base/memory.h"
-#include "net/s6a/server.h"
-#include "proto/s6a/codes.h"
 
 enum { PER_POLL = 512, AWAITED_LIMIT = 8192, RETRY_SECONDS = 5 };
 
@@ -14,16 +14,20 @@ struct letter {
 };
 
 struct awaited {
-    uint32_t id;
-    const struct s6a_connection *from; /* only compared */
+    uint64_t ticket;
+    const struct stream *from; /* only compared */
     struct cancellation cancellation;
 };
 
 struct outbox {
     struct job poll; /* first, so that the job leads to the outbox */
-    struct s6a_server *server;
+    struct worker *worker;
+    const struct streams *streams;
+    const struct courier *courier;
     bool polling;
     struct awaited awaited[AWAITED_LIMIT];
+    struct map places; /* in `awaited` */
+    size_t sent_count;
 
     /* The worker's while `polling`. */
     struct texts connected;
@@ -49,7 +53,7 @@ static bool address_letter(void *context, const struct cancellation *cancellatio
     const struct state *state = outbox->home->context.state;
     const uint64_t *sent = map_get(&outbox->sent_lately, cancellation->key);
     struct node_name via;
-    if ((sent && *sent == cancellation->value) || cancellation->was.domain > DOMAIN_SGSN)
+    if ((sent && *sent == cancellation->value) || cancellation->was.domain == DOMAIN_AMF)
         return true;
     node_name(&letter->to, state, cancellation->was.route.node);
     node_name(&via, state, cancellation->was.route.via);
@@ -76,38 +80,58 @@ static void run_poll(struct job *job, struct home *home)
     home_visit_cancellations(home, address_letter, outbox);
 }
 
-static bool is_open(const struct stream *stream)
+static const char *host_of(const struct outbox *outbox, const struct stream *stream)
 {
-    return !stream->closing && ((const struct s6a_connection *)stream)->peer.rule;
+    return stream->closing ? NULL : outbox->courier->host(stream);
 }
 
 /* The newest, if the peer has several. */
-static struct s6a_connection *connection_to(const struct s6a_server *server, const char *host)
+static struct stream *stream_to(const struct outbox *outbox, const char *wanted)
 {
-    for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
-        struct s6a_connection *connection = (struct s6a_connection *)stream;
-        if (is_open(stream) && strcasecmp(connection->peer.name.host, host) == 0)
-            return connection;
+    for (struct stream *stream = outbox->streams->first; stream; stream = stream->next) {
+        const char *host = host_of(outbox, stream);
+        if (host && strcasecmp(host, wanted) == 0)
+            return stream;
     }
     return NULL;
+}
+
+/* Two peers may have the same ticket. */
+static uint64_t key_of(const struct stream *from, uint64_t ticket)
+{
+    return (ticket + (uintptr_t)from * UINT64_C(0x9e3779b97f4a7c15)) | UINT64_C(1) << 63;
+}
+
+static void forget(struct outbox *outbox, struct awaited *awaited)
+{
+    if (awaited->from)
+        map_remove(&outbox->places, key_of(awaited->from, awaited->ticket));
+    awaited->from = NULL;
+}
+
+/* The oldest gives way, and is sent again. */
+static void await(struct outbox *outbox, struct awaited awaited)
+{
+    const uint64_t key = key_of(awaited.from, awaited.ticket);
+    const uint64_t *earlier = map_get(&outbox->places, key);
+    const size_t place = earlier ? *earlier : outbox->sent_count++ % AWAITED_LIMIT;
+    forget(outbox, &outbox->awaited[place]);
+    outbox->awaited[place] = awaited;
+    map_put(&outbox->places, key, place);
 }
 
 static void poll_done(struct job *job, bool stored)
 {
     struct outbox *outbox = (struct outbox *)job;
-    struct s6a_server *server = outbox->server;
     for (size_t i = 0; stored && i < outbox->letter_count; i++) {
         const struct letter *letter = &outbox->letters[i];
-        struct s6a_connection *connection =
-            connection_to(server, (const char *)texts_get(&outbox->connected, letter->peer).data);
-        if (!connection || !connection->stream.reading)
+        struct stream *stream =
+            stream_to(outbox, (const char *)texts_get(&outbox->connected, letter->peer).data);
+        if (!stream || !stream->reading)
             continue;
-        const uint32_t id = ++server->last_id;
-        outbox->awaited[id % AWAITED_LIMIT] =
-            (struct awaited){id, connection, letter->cancellation};
-        s6a_write_cancellation(&connection->stream.out, &server->us, id, &letter->to,
-                               &letter->cancellation);
-        stream_send(&connection->stream);
+        const uint64_t ticket = outbox->courier->write(stream, &letter->to, &letter->cancellation);
+        await(outbox, (struct awaited){ticket, stream, letter->cancellation});
+        stream_send(stream);
     }
     outbox->polling = false;
 }
@@ -117,17 +141,19 @@ void outbox_poll(struct outbox *outbox)
     if (outbox->polling)
         return;
     texts_clear(&outbox->connected);
-    for (struct stream *stream = outbox->server->streams.first; stream; stream = stream->next) {
-        if (!is_open(stream))
+    for (struct stream *stream = outbox->streams->first; stream; stream = stream->next) {
+        const char *host = host_of(outbox, stream);
+        struct node_name name;
+        if (!host)
             continue;
-        struct node_name name = ((struct s6a_connection *)stream)->peer.name;
+        snprintf(name.host, sizeof name.host, "%s", host);
         for (char *c = name.host; *c; c++)
             *c = (char)tolower((unsigned char)*c);
         texts_set(&outbox->connected, outbox->connected.last + 1, span_of_text(name.host));
     }
     outbox->letter_count = 0;
     outbox->polling = true;
-    worker_submit(outbox->server->services.worker, &outbox->poll);
+    worker_submit(outbox->worker, &outbox->poll);
 }
 
 static void run_receipt(struct job *job, struct home *home)
@@ -143,26 +169,28 @@ static void receipt_done(struct job *job, bool stored)
     free(job);
 }
 
-void outbox_take_answer(struct outbox *outbox, const struct s6a_connection *from,
-                        const struct diameter_message *answer)
+bool outbox_take_answer(struct outbox *outbox, const struct stream *from, uint64_t ticket)
 {
-    struct awaited *awaited = &outbox->awaited[answer->hop_by_hop % AWAITED_LIMIT];
-    /* With the E flag it is a relay's word that the request did not arrive. */
-    if (answer->command != COMMAND_CANCEL_LOCATION || answer->flags & FLAG_ERROR ||
-        awaited->id != answer->hop_by_hop || awaited->from != from)
-        return;
+    const uint64_t *place = map_get(&outbox->places, key_of(from, ticket));
+    if (!place || outbox->awaited[*place].from != from)
+        return false;
+    struct awaited *awaited = &outbox->awaited[*place];
     struct receipt *receipt = allocate(1, sizeof *receipt);
     *receipt =
         (struct receipt){{.run = run_receipt, .done = receipt_done}, outbox, awaited->cancellation};
-    awaited->from = NULL;
-    worker_submit(outbox->server->services.worker, &receipt->job);
+    forget(outbox, awaited);
+    worker_submit(outbox->worker, &receipt->job);
+    return true;
 }
 
-struct outbox *outbox_new(struct s6a_server *server)
+struct outbox *outbox_new(struct worker *worker, const struct streams *streams,
+                          const struct courier *courier)
 {
     struct outbox *outbox = allocate(1, sizeof *outbox);
     outbox->poll = (struct job){.run = run_poll, .done = poll_done};
-    outbox->server = server;
+    outbox->worker = worker;
+    outbox->streams = streams;
+    outbox->courier = courier;
     return outbox;
 }
 
@@ -170,5 +198,6 @@ void outbox_free(struct outbox *outbox)
 {
     texts_clear(&outbox->connected);
     map_clear(&outbox->sent_lately);
+    map_clear(&outbox->places);
     free(outbox);
 }
