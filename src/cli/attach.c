@@ -159,7 +159,7 @@ const struct command attach_command = {
         (const struct option_spec[]){
             {.name = "via",
              .value = "URL",
-             .help = "s6a, s6a+sctp, sbi or radius://HOST:PORT (default: s6a://127.0.0.1)"},
+             .help = "s6a, s6a+sctp, sbi, radius or gsup://HOST:PORT (default: s6a://127.0.0.1)"},
             {.name = "count", .value = "N", .help = "attach this many times"},
             {.name = "plmn",
              .value = "MCCMNC",
