@@ -49,6 +49,10 @@ add_executable(akalias ${PROGRAM_SOURCES})
 target_compile_options(akalias PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(akalias PRIVATE libakalias)
 
+add_executable(delay-probe EXCLUDE_FROM_ALL bench/delay_probe.c)
+target_compile_options(delay-probe PRIVATE ${STRICT_WARNINGS})
+target_link_libraries(delay-probe PRIVATE libakalias)
+
 # The firmware example on a PC, from the same few sources as on a microcontroller.
 file(STRINGS examples/firmware/sources SMALL_CARD_SOURCES)
 add_executable(desktop-card EXCLUDE_FROM_ALL examples/firmware/main.c examples/firmware/desktop.c

@@ -29,7 +29,9 @@ firmware:
 	@scripts/build-firmware $(BUILD)/firmware
 
 bench: all
-	@bench/run $(BUILD)
+	@scripts/install-packages bench
+	@$(COMPILE) --target delay-probe
+	@bench/run $(BUILD) $(PARTS)
 
 report: all
 	@$(BUILD)/akalias lab report -o $(BUILD)/report

@@ -47,7 +47,7 @@ add_test(NAME freestanding
          COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/freestanding ${CMAKE_C_COMPILER}
                  ${PROJECT_SOURCE_DIR} ${CARD_CORE} ${CARD_HALVES})
 
-set_target_properties(desktop-card PROPERTIES EXCLUDE_FROM_ALL OFF)
+set_target_properties(delay-probe desktop-card PROPERTIES EXCLUDE_FROM_ALL OFF)
 file(GLOB SYSTEM_TESTS CONFIGURE_DEPENDS system/test_*.py)
 foreach(source ${SYSTEM_TESTS})
     get_filename_component(name ${source} NAME_WE)

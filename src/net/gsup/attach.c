@@ -5,19 +5,10 @@
 
 #include "base/secret.h"
 #include "config/config.h"
+#include "net/gsup/client.h"
 #include "net/sockets.h"
-#include "proto/gsup/client.h"
 
 enum { TIMEOUT_MS = 10000 };
-
-struct sgsn {
-    int fd;
-    const char *name;
-    struct buffer out; /* not sent yet */
-    struct buffer in;
-    size_t used; /* of `in` */
-    struct gsup_answer answer;
-};
 
 /* It holds until the next call. `out` is sent before any wait. */
 static bool next_frame(struct sgsn *sgsn, struct ipa_frame *frame, struct error *error)

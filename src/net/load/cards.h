@@ -28,4 +28,9 @@ void load_cards_free(struct load_cards *cards);
 const char *load_card_answer(struct load_card *card, const struct challenge *challenge,
                              struct response *response);
 
+static inline bool res_equal(const struct res *a, const struct res *b)
+{
+    return a->size == b->size && memcmp(a->b, b->b, a->size) == 0;
+}
+
 #endif

@@ -31,7 +31,8 @@ struct generator {
 
 const struct load_protocol *load_protocol_for(const struct access_network *network)
 {
-    static const struct load_protocol *const protocols[] = {&s6a_load, &sbi_load, &radius_load};
+    static const struct load_protocol *const protocols[] = {&s6a_load, &sbi_load, &radius_load,
+                                                            &gsup_load};
     for (size_t i = 0; i < COUNT_OF(protocols); i++)
         if (protocols[i]->network == network)
             return protocols[i];

@@ -53,5 +53,6 @@ struct load_protocol {
 extern const struct load_protocol s6a_load;
 extern const struct load_protocol sbi_load;
 extern const struct load_protocol radius_load;
+extern const struct load_protocol gsup_load;
 
 #endif

@@ -36,8 +36,7 @@ static const char *find_fault(struct load_card *card, const struct diameter_mess
     if (fault)
         return fault;
     kdf_kasme(&kasme, &response, &vector.challenge.autn, plmn);
-    if (!span_equal((struct span){response.res.b, response.res.size},
-                    (struct span){vector.xres.b, vector.xres.size}))
+    if (!res_equal(&response.res, &vector.xres))
         return "a wrong XRES";
     return memcmp(kasme.b, vector.kasme.b, sizeof kasme.b) == 0 ? NULL : "a wrong KASME";
 }

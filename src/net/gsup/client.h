@@ -1,0 +1,16 @@
+/* An SGSN's connection to an HLR, ours or not: the `self` of gsup_access. */
+#ifndef AKALIAS_NET_GSUP_CLIENT_H
+#define AKALIAS_NET_GSUP_CLIENT_H
+
+#include "proto/gsup/client.h"
+
+struct sgsn {
+    int fd;
+    const char *name;
+    struct buffer out; /* not sent yet */
+    struct buffer in;
+    size_t used; /* of `in` */
+    struct gsup_answer answer;
+};
+
+#endif
