@@ -34,9 +34,17 @@ static inline void bytes_xor(uint8_t *restrict into, const uint8_t *restrict wit
         into[i] ^= with[i];
 }
 
+/* Unrolled, these loops become one instruction; a card's firmware would rather be small. */
+#ifdef __OPTIMIZE_SIZE__
+#define UNROLLED
+#else
+#define UNROLLED _Pragma("GCC unroll 8")
+#endif
+
 static inline uint64_t load_be(const uint8_t *from, size_t size)
 {
     uint64_t value = 0;
+    UNROLLED
     for (size_t i = 0; i < size; i++)
         value = value << 8 | from[i];
     return value;
@@ -44,8 +52,9 @@ static inline uint64_t load_be(const uint8_t *from, size_t size)
 
 static inline void store_be(uint8_t *to, size_t size, uint64_t value)
 {
-    for (size_t i = size; i-- > 0; value >>= 8)
-        to[i] = (uint8_t)value;
+    UNROLLED
+    for (size_t i = size; i > 0; i--, value >>= 8)
+        to[i - 1] = (uint8_t)value;
 }
 
 #endif
