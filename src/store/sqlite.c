@@ -8,8 +8,9 @@
 #include "base/buffer.h"
 #include "base/memory.h"
 #include "store/rows.h"
+#include "store/wal.h"
 
-enum { APPLICATION_ID = 0x616b616c /* "akal" */, BUSY_TIMEOUT_MS = 2000 };
+enum { APPLICATION_ID = 0x616b616c /* "akal" */, BUSY_TIMEOUT_MS = 2000, CHECKPOINT_FRAMES = 1000 };
 
 static const char *const table_names[SPACE_COUNT] = {"meta", "journal", "page", "recent", "ledger"};
 
@@ -20,6 +21,7 @@ struct rows {
     sqlite3 *db;
     char *path;
     struct stat opened;
+    bool log_is_synced;
     sqlite3_stmt *statements[SPACE_COUNT][VERB_COUNT];
     sqlite3_stmt *controls[CONTROL_COUNT];
 };
@@ -110,6 +112,16 @@ static bool prepare_all(struct rows *rows, struct error *error)
     return ok;
 }
 
+/* The commit is durable, whatever becomes of the checkpoint. */
+static int after_commit(void *context, sqlite3 *db, const char *name, int frames)
+{
+    (void)context;
+    (void)name;
+    if (frames >= CHECKPOINT_FRAMES)
+        wal_checkpoint(db);
+    return SQLITE_OK;
+}
+
 static bool connect_to_file(struct rows *rows, enum rows_mode mode, struct error *error)
 {
     const int access = mode == ROWS_READ_ONLY ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
@@ -122,6 +134,7 @@ static bool connect_to_file(struct rows *rows, enum rows_mode mode, struct error
     if (result != SQLITE_OK)
         return failed(rows, error);
     sqlite3_busy_timeout(rows->db, BUSY_TIMEOUT_MS);
+    sqlite3_wal_hook(rows->db, after_commit, NULL);
     if (mode == ROWS_NEW)
         return create_tables(rows, error);
     /* Rows are sealed, so zeroing the deleted ones would only double the writing. */
@@ -153,6 +166,8 @@ void rows_close(struct rows *rows)
     for (size_t space = 0; space < SPACE_COUNT; space++)
         for (size_t verb = 0; verb < VERB_COUNT; verb++)
             sqlite3_finalize(rows->statements[space][verb]);
+    if (rows->db && !rows->log_is_synced && wal_is_inherited(rows->db))
+        sqlite3_db_config(rows->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     sqlite3_close(rows->db);
     free(rows->path);
     free(rows);
@@ -165,9 +180,17 @@ bool rows_have_moved(const struct rows *rows)
            now.st_dev != rows->opened.st_dev;
 }
 
+static bool sync_inherited_log(struct rows *rows, struct error *error)
+{
+    const int result = wal_is_inherited(rows->db) ? wal_rewrite(rows->db) : SQLITE_OK;
+    rows->log_is_synced = result == SQLITE_OK;
+    return rows->log_is_synced || FAIL(error, "%s-wal: %s", rows->path, sqlite3_errstr(result));
+}
+
 bool rows_begin(struct rows *rows, enum rows_access access, struct error *error)
 {
-    return run(rows, rows->controls[access], error);
+    return run(rows, rows->controls[access], error) &&
+           (access == ROWS_READ || rows->log_is_synced || sync_inherited_log(rows, error));
 }
 
 bool rows_commit(struct rows *rows, struct error *error)
