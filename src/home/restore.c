@@ -48,13 +48,13 @@ bool home_restore(const struct config *config, struct store *store, struct backu
     struct home home;
     *report = (struct restore_report){.subscribers = backup->head.subscribers,
                                       .made_at = (int64_t)backup->head.written};
-    if (!store_refresh(store, error) && !store_start_afresh(store, &report->damaged_kept_as, error))
-        return false;
-    if (!store_begin(store, error))
+    const bool readable = store_refresh(store, error);
+    if (readable && !store_begin(store, error))
         return false;
     home_open(&home, config, &backup->state, &rng);
     home.context.now = clock_now();
-    home_ready_restored(&home, &store->state, home.context.now - report->made_at);
+    home_ready_restored(&home, readable ? &store->state : NULL, home.context.now - report->made_at);
     home_close(&home);
-    return backup_install(store, backup, error);
+    return readable ? backup_install(store, backup, error)
+                    : backup_install_afresh(store, backup, &report->damaged_kept_as, error);
 }

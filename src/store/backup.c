@@ -88,18 +88,23 @@ void backup_close(struct backup *backup)
     free(backup);
 }
 
-bool backup_install(struct store *store, struct backup *backup, struct error *error)
+static bool fill(struct vault *vault, struct backup *backup, struct error *error)
 {
-    struct vault *live = &store->vault;
     struct head head = backup->head;
-    bool ok = true;
     system_random((uint8_t *)&head.generation, sizeof head.generation);
     pages_touch_all(&backup->state);
+    return journal_fold_all(vault, &head, &backup->state, error) &&
+           vault_copy(vault, &backup->vault, SPACE_RECENT, error) &&
+           vault_copy(vault, &backup->vault, SPACE_LEDGER, error) &&
+           vault_commit(vault, &head, error);
+}
+
+bool backup_install(struct store *store, struct backup *backup, struct error *error)
+{
+    bool ok = true;
     for (enum space space = SPACE_META + 1; ok && space < SPACE_COUNT; space++)
-        ok = rows_delete(live->rows, space, ALL_KEYS, error);
-    ok = ok && journal_fold_all(live, &head, &backup->state, error) &&
-         vault_copy(live, &backup->vault, SPACE_RECENT, error) &&
-         vault_copy(live, &backup->vault, SPACE_LEDGER, error) && vault_commit(live, &head, error);
+        ok = rows_delete(store->vault.rows, space, ALL_KEYS, error);
+    ok = ok && fill(&store->vault, backup, error);
     store_leave(store);
     store->loaded = false;
     return ok;
@@ -117,7 +122,7 @@ static bool rename_if_present(const char *from, const char *to, const char *suff
     return ok;
 }
 
-bool store_start_afresh(struct store *store, char **kept_as, struct error *error)
+static bool set_aside(struct store *store, char **kept_as, struct error *error)
 {
     char *name = NULL;
     for (unsigned number = 1; !name || file_exists(name); number++) {
@@ -125,13 +130,27 @@ bool store_start_afresh(struct store *store, char **kept_as, struct error *error
         name = format_text("%s.damaged-%u", store->path, number);
     }
     vault_close(&store->vault);
-    state_clear(&store->state);
+    store->loaded = false;
     const bool ok = rename_if_present(store->path, name, "", error) &&
                     rename_if_present(store->path, name, "-wal", error) &&
-                    rename_if_present(store->path, name, "-shm", error) &&
-                    store_create(store, error);
+                    rename_if_present(store->path, name, "-shm", error);
     *kept_as = file_exists(name) ? name : NULL;
     if (!*kept_as)
         free(name);
+    return ok;
+}
+
+bool backup_install_afresh(struct store *store, struct backup *backup, char **kept_as,
+                           struct error *error)
+{
+    struct draft draft;
+    struct vault vault = {0};
+    bool ok = draft_open(&draft, store->path, error) &&
+              vault_open(&vault, draft.temporary, ROWS_NEW, &store->master, error) &&
+              rows_begin(vault.rows, ROWS_WRITE, error) && fill(&vault, backup, error);
+    vault_close(&vault);
+    ok = ok && draft_write(&draft, span_of_text(""), error) && set_aside(store, kept_as, error) &&
+         draft_publish(&draft, DRAFT_KEEP_EXISTING, error);
+    draft_close(&draft);
     return ok;
 }

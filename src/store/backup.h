@@ -22,9 +22,10 @@ void backup_close(struct backup *backup);
 bool backup_install(struct store *store, struct backup *backup, struct error *error);
 
 /*
- * Gives a store whose database is missing or unreadable an empty one. The old files get the name in
- * `*kept_as`, which the caller frees; it is NULL if there were none.
+ * For a store whose database is missing or unreadable. The new one appears whole or not at all. The
+ * old files get the name in `*kept_as`, which the caller frees; it stays NULL if there were none.
  */
-bool store_start_afresh(struct store *store, char **kept_as, struct error *error);
+bool backup_install_afresh(struct store *store, struct backup *backup, char **kept_as,
+                           struct error *error);
 
 #endif
