@@ -13,6 +13,8 @@ foreach(source ${UNIT_TESTS})
     add_test(NAME unit.${name} COMMAND ${name})
 endforeach()
 
+add_subdirectory(faults)
+
 # The test of the promises must notice when the scheme is broken. Each mutant is the home half of
 # `alias` with one change, linked ahead of the library, and must break the promise that is named.
 set(ALIAS_HOME ${PROJECT_SOURCE_DIR}/src/scheme/alias/home.c)

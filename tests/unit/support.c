@@ -1,7 +1,10 @@
 #include "support.h"
 
+#include <ftw.h>
+
 #include "base/memory.h"
 #include "base/text.h"
+#include "home/site.h"
 #include "home/upkeep.h"
 #include "state/pages.h"
 
@@ -43,6 +46,30 @@ void assert_hex_at(const uint8_t *bytes, size_t size, const json_t *object, cons
 struct imsi imsi_of(const char *digits)
 {
     return imsi_parse(digits, strlen(digits));
+}
+
+char *scratch_site(void)
+{
+    char *directory = format_text("/tmp/akalias-test-XXXXXX");
+    struct plmn plmn;
+    assert_non_null(mkdtemp(directory));
+    plmn_parse(&plmn, "00101");
+    assert_works(site_create(directory, plmn, site_default_pool(plmn), error));
+    return directory;
+}
+
+static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    (void)status;
+    (void)kind;
+    (void)walk;
+    return remove(path);
+}
+
+void scratch_remove(char *directory)
+{
+    assert_int_equal(nftw(directory, remove_one, 4, FTW_DEPTH | FTW_PHYS), 0);
+    free(directory);
 }
 
 struct network *network_new(const char *pool, uint64_t seed)

@@ -36,6 +36,10 @@ void assert_hex_at(const uint8_t *bytes, size_t size, const json_t *object, cons
 
 struct imsi imsi_of(const char *digits);
 
+/* A new data directory under /tmp. Removing one frees its name. */
+char *scratch_site(void);
+void scratch_remove(char *directory);
+
 /* A home network in memory, with seeded randomness. */
 struct network {
     struct config config;

@@ -1,7 +1,6 @@
 /* The store, with several handles on one directory as several processes would have. */
 #include "support.h"
 
-#include <ftw.h>
 #include <signal.h>
 #include <sys/resource.h>
 
@@ -14,7 +13,7 @@
 enum { HANDLES = 3, PATIENCE_MS = 50 };
 
 struct scene {
-    char directory[64];
+    char *directory;
     struct open_site sites[HANDLES];
 };
 
@@ -27,23 +26,11 @@ static void open_handle(struct scene *scene, size_t index, uint64_t seed)
 static int set_up(void **state)
 {
     struct scene *scene = allocate(1, sizeof *scene);
-    struct plmn plmn;
-    snprintf(scene->directory, sizeof scene->directory, "/tmp/akalias-test-XXXXXX");
-    assert_non_null(mkdtemp(scene->directory));
-    plmn_parse(&plmn, "00101");
-    assert_works(site_create(scene->directory, plmn, site_default_pool(plmn), error));
+    scene->directory = scratch_site();
     for (size_t i = 0; i < HANDLES; i++)
         open_handle(scene, i, i);
     *state = scene;
     return 0;
-}
-
-static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    (void)status;
-    (void)kind;
-    (void)walk;
-    return remove(path);
 }
 
 static int tear_down(void **state)
@@ -51,9 +38,9 @@ static int tear_down(void **state)
     struct scene *scene = *state;
     for (size_t i = 0; i < HANDLES; i++)
         site_close(&scene->sites[i]);
-    const int result = nftw(scene->directory, remove_one, 4, FTW_DEPTH | FTW_PHYS);
+    scratch_remove(scene->directory);
     free(scene);
-    return result;
+    return 0;
 }
 
 static struct imsi nth(uint64_t number)

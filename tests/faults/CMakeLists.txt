@@ -1,0 +1,12 @@
+add_library(fault_support STATIC cached_file.c disk.c scene.c witness.c)
+target_compile_definitions(fault_support PUBLIC SANITIZED=$<BOOL:${AKALIAS_SANITIZE}>)
+target_link_libraries(fault_support PUBLIC test_support)
+
+file(GLOB FAULT_TESTS CONFIGURE_DEPENDS test_*.c)
+foreach(source ${FAULT_TESTS})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(${name} ${source})
+    target_link_libraries(${name} PRIVATE fault_support)
+    add_test(NAME faults.${name} COMMAND ${name})
+    set_tests_properties(faults.${name} PROPERTIES ENVIRONMENT AKALIAS=$<TARGET_FILE:akalias>)
+endforeach()
