@@ -45,7 +45,7 @@ static enum status restore(struct invocation *call, struct open_site *site)
         opened && home_restore(&site->config, site->store, opened, &report, &call->error);
     backup_close(opened);
     if (report.damaged_kept_as)
-        say("The database was unreadable, and is kept as %s.", report.damaged_kept_as);
+        say("The database was damaged, and is kept as %s.", report.damaged_kept_as);
     free(report.damaged_kept_as);
     if (!ok)
         return status_of(FAIL_AT(&call->error, "nothing was restored"));

@@ -49,12 +49,13 @@ bool home_restore(const struct config *config, struct store *store, struct backu
     *report = (struct restore_report){.subscribers = backup->head.subscribers,
                                       .made_at = (int64_t)backup->head.written};
     const bool readable = store_refresh(store, error);
+    const bool whole = readable && store_is_whole(store);
     if (readable && !store_begin(store, error))
         return false;
     home_open(&home, config, &backup->state, &rng);
     home.context.now = clock_now();
     home_ready_restored(&home, readable ? &store->state : NULL, home.context.now - report->made_at);
     home_close(&home);
-    return readable ? backup_install(store, backup, error)
-                    : backup_install_afresh(store, backup, &report->damaged_kept_as, error);
+    return whole ? backup_install(store, backup, error)
+                 : backup_install_afresh(store, backup, &report->damaged_kept_as, error);
 }

@@ -16,7 +16,7 @@ void home_ready_restored(struct home *restored, const struct state *live, int64_
 struct restore_report {
     size_t subscribers;
     int64_t made_at;
-    char *damaged_kept_as; /* if the live database was unreadable; the caller frees it */
+    char *damaged_kept_as; /* if the live database was damaged; the caller frees it */
 };
 
 bool home_restore(const struct config *config, struct store *store, struct backup *backup,

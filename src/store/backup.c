@@ -35,7 +35,7 @@ static bool copy_all(struct vault *to, struct vault *from, struct error *error)
     struct head head;
     bool ok = vault_read_head(from, &head, error) && rows_begin(to->rows, ROWS_WRITE, error);
     for (enum space space = SPACE_META + 1; ok && space < SPACE_COUNT; space++)
-        ok = vault_copy(to, from, space, error);
+        ok = rows_check(from->rows, space, error) && vault_copy(to, from, space, error);
     return ok && vault_commit(to, &head, error);
 }
 
@@ -71,6 +71,8 @@ struct backup *backup_open(const char *path, const struct master_key *master, st
     struct vault *vault = &backup->vault;
     if (vault_open(vault, path, ROWS_READ_ONLY, master, error) &&
         rows_begin(vault->rows, ROWS_READ, error) && vault_read_head(vault, &backup->head, error) &&
+        rows_check(vault->rows, SPACE_RECENT, error) &&
+        rows_check(vault->rows, SPACE_LEDGER, error) &&
         journal_load(vault, &backup->head, &backup->state, error) &&
         vault_scan(vault, SPACE_RECENT, ALL_KEYS, accept_row, NULL, error) &&
         vault_scan(vault, SPACE_LEDGER, ALL_KEYS, accept_row, NULL, error))
@@ -86,6 +88,15 @@ void backup_close(struct backup *backup)
     vault_close(&backup->vault);
     state_clear(&backup->state);
     free(backup);
+}
+
+bool store_is_whole(struct store *store)
+{
+    struct error ignored;
+    const bool whole = store_enter(store, ROWS_READ, &ignored) &&
+                       rows_check(store->vault.rows, SPACE_COUNT, &ignored);
+    store_leave(store);
+    return whole;
 }
 
 static bool fill(struct vault *vault, struct backup *backup, struct error *error)
@@ -152,5 +163,6 @@ bool backup_install_afresh(struct store *store, struct backup *backup, char **ke
     ok = ok && draft_write(&draft, span_of_text(""), error) && set_aside(store, kept_as, error) &&
          draft_publish(&draft, DRAFT_KEEP_EXISTING, error);
     draft_close(&draft);
+    store_leave(store);
     return ok;
 }

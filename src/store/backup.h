@@ -17,12 +17,15 @@ struct backup {
 struct backup *backup_open(const char *path, const struct master_key *master, struct error *error);
 void backup_close(struct backup *backup);
 
+/* Whether the database is sound all through, also where loading does not read it. */
+bool store_is_whole(struct store *store);
+
 /* After store_begin, in place of store_commit: the backup's state and ledger replace the store's.
  */
 bool backup_install(struct store *store, struct backup *backup, struct error *error);
 
 /*
- * For a store whose database is missing or unreadable. The new one appears whole or not at all. The
+ * For a store whose database is missing or damaged. The new one appears whole or not at all. The
  * old files get the name in `*kept_as`, which the caller frees; it stays NULL if there were none.
  */
 bool backup_install_afresh(struct store *store, struct backup *backup, char **kept_as,

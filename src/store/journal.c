@@ -49,7 +49,9 @@ bool journal_load(struct vault *vault, const struct head *head, struct state *st
                   struct error *error)
 {
     struct replay replay = {vault, state, 0};
-    if (!vault_scan(vault, SPACE_PAGE, ALL_KEYS, apply_row, &replay, error))
+    /* Nothing counts the pages, and without one its counters would start again from 0. */
+    if (!rows_check(vault->rows, SPACE_PAGE, error) ||
+        !vault_scan(vault, SPACE_PAGE, ALL_KEYS, apply_row, &replay, error))
         return false;
     pages_mark_stored(state);
     return journal_replay(vault, head, head->folded, state, error);

@@ -44,6 +44,12 @@ bool rows_put(struct rows *rows, enum space space, int64_t key, struct span valu
               struct error *error);
 bool rows_delete(struct rows *rows, enum space space, struct key_range keys, struct error *error);
 
+/*
+ * Reads all of a space, or of the file if that is SPACE_COUNT, to find damage that would make a
+ * scan leave rows out.
+ */
+bool rows_check(struct rows *rows, enum space space, struct error *error);
+
 /* In the order of their keys, until one visit fails. */
 typedef bool row_visitor(void *context, int64_t key, struct span value, struct error *error);
 bool rows_scan(struct rows *rows, enum space space, struct key_range keys, row_visitor *visit,

@@ -227,6 +227,19 @@ bool rows_delete(struct rows *rows, enum space space, struct key_range keys, str
     return run(rows, over_range(rows->statements[space][DELETE], keys), error);
 }
 
+bool rows_check(struct rows *rows, enum space space, struct error *error)
+{
+    sqlite3_stmt *check = NULL;
+    const char *what = space < SPACE_COUNT ? table_names[space] : "1";
+    if (!prepare(rows, &check, format_text("PRAGMA quick_check(%s)", what), error))
+        return false;
+    bool ok = sqlite3_step(check) == SQLITE_ROW || failed(rows, error);
+    if (ok && sqlite3_stricmp((const char *)sqlite3_column_text(check, 0), "ok") != 0)
+        ok = FAIL(error, "%s is damaged: its tables do not hold together", rows->path);
+    sqlite3_finalize(check);
+    return ok;
+}
+
 bool rows_scan(struct rows *rows, enum space space, struct key_range keys, row_visitor *visit,
                void *context, struct error *error)
 {

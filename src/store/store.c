@@ -90,7 +90,10 @@ bool store_enter(struct store *store, enum rows_access access, struct error *err
         if (store->lock < 0 || !lock_take(store->lock, store->patience_ms, error))
             return false;
     }
-    if (rows_begin(store->vault.rows, access, error))
+    /* A restore may have replaced the file while it held the lock. */
+    if (rows_have_moved(store->vault.rows))
+        error_set(error, "%s has just been replaced", store->path);
+    else if (rows_begin(store->vault.rows, access, error))
         return true;
     disconnect(store);
     return false;

@@ -31,6 +31,8 @@ struct scene *scene_new(size_t phones, uint64_t seed)
     scene_open(scene);
     assert_works(site_begin(&scene->site, error));
     scene->site.home.context.now = scene->now;
+    scene->site.store->state.site.last_sweep = scene->now;
+    state_save_site(&scene->site.store->state);
     witness_enrol(&scene->witness, &scene->site.home, phones);
     assert_works(store_commit(scene->site.store, error));
     return scene;
