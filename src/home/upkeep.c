@@ -2,17 +2,27 @@
 
 #include <inttypes.h>
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "home/registrations.h"
 #include "scheme/pool.h"
 
 enum { ENTRIES_PER_STEP = 16384, REPORT_INTERVAL = 60, DECOYS_TO_WARN = 50 };
 
+static bool clock_went_back(const struct home *home)
+{
+    return home->sweep_began + home->context.policy.sweep_interval <
+           home->context.state->site.last_sweep;
+}
+
 static void sweep_entry(void *context, struct map_entry entry)
 {
     struct home *home = context;
     const struct lease lease = lease_unpack(entry.value);
     const struct imsi alias = {entry.key};
+    if (clock_went_back(home) && lease.held)
+        pool_enter_again(&home->context, alias);
+    pool_limit_wait(&home->context, alias, lease);
     if (lease.until == 0 || lease.until > home->sweep_began)
         return;
     if (lease.held) {
@@ -32,6 +42,9 @@ bool home_sweep(struct home *home)
         if (home->context.now / interval == state->site.last_sweep / interval)
             return false;
         home->sweep_began = home->context.now;
+        if (clock_went_back(home))
+            log_event(LOG_WARNING, "the clock has gone back: the last sweep was at %s",
+                      time_format(state->site.last_sweep).text);
     }
     for (size_t seen = 0; home->sweep_shard < MAP_SHARDS; home->sweep_shard++) {
         if (seen > ENTRIES_PER_STEP)

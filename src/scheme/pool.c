@@ -105,12 +105,17 @@ void pool_mark_presented(struct scheme_context *context, struct imsi alias)
     }
 }
 
-void pool_replace(struct scheme_context *context, struct subscriber *subscriber, struct imsi *role)
+static int64_t sweep_after(const struct scheme_context *context, int64_t time, int64_t sweeps)
 {
     const int64_t interval = context->policy.sweep_interval;
+    return (time / interval + sweeps) * interval;
+}
+
+void pool_replace(struct scheme_context *context, struct subscriber *subscriber, struct imsi *role)
+{
     struct lease lease;
     if (pool_lease(context->state, *role, &lease)) {
-        lease.until = (uint32_t)((context->now / interval + 2) * interval);
+        lease.until = (uint32_t)sweep_after(context, context->now, 2);
         put_lease(context->state, *role, lease);
         subscriber->holds.last_replaced = *role;
     }
@@ -123,4 +128,26 @@ void pool_end(struct scheme_context *context, struct imsi alias)
     put_lease(context->state, alias, (struct lease){.until = free_from});
     ledger_write(&context->state->ledger,
                  (struct ledger_entry){.alias = alias, .time = context->now});
+}
+
+void pool_limit_wait(struct scheme_context *context, struct imsi alias, struct lease lease)
+{
+    const int64_t longest = lease.held ? sweep_after(context, context->now, 2)
+                                       : context->now + context->policy.quarantine;
+    if (lease.until > longest + context->policy.sweep_interval) {
+        lease.until = (uint32_t)longest;
+        put_lease(context->state, alias, lease);
+    }
+}
+
+void pool_enter_again(struct scheme_context *context, struct imsi alias)
+{
+    struct state *state = context->state;
+    const struct subscriber *holder = pool_holder(state, alias);
+    if (!holder)
+        return;
+    const int64_t latest = sweep_after(context, state->site.last_sweep, 1);
+    ledger_write(&state->ledger, (struct ledger_entry){.alias = alias, .time = latest});
+    ledger_write(&state->ledger, (struct ledger_entry){alias, holder->imsi, context->now});
+    state_pad(state);
 }

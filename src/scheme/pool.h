@@ -44,4 +44,13 @@ void pool_replace(struct scheme_context *context, struct subscriber *subscriber,
 /* Puts a held pseudonym in quarantine. */
 void pool_end(struct scheme_context *context, struct imsi alias);
 
+/* Cuts short a stage that a clock which was ahead has made longer than any can be. */
+void pool_limit_wait(struct scheme_context *context, struct imsi alias, struct lease lease);
+
+/*
+ * After the clock has gone back: in the ledger, ends a held pseudonym at the latest time that the
+ * clock can have shown, and gives it to its holder again now.
+ */
+void pool_enter_again(struct scheme_context *context, struct imsi alias);
+
 #endif

@@ -36,7 +36,9 @@ size_t ledger_ask(struct ledger_query *query, struct imsi alias)
 static void update(struct holding *answer, const struct ledger_entry *entry, int64_t at)
 {
     if (entry->holder.packed) {
-        if (entry->time <= at)
+        /* After a clock was set back, two holdings can cover one time. The later start wins. */
+        const bool outranked = at != LEDGER_LAST && answer->until && entry->time < answer->from;
+        if (entry->time <= at && !outranked)
             *answer = (struct holding){entry->alias, entry->holder, entry->time, 0};
     } else if (answer->holder.packed && answer->until == 0) {
         answer->until = entry->time;
