@@ -33,9 +33,10 @@ static bool may_replace(const struct store *store, const char *path, struct erro
 static bool copy_all(struct vault *to, struct vault *from, struct error *error)
 {
     struct head head;
-    bool ok = vault_read_head(from, &head, error) && rows_begin(to->rows, ROWS_WRITE, error);
+    bool ok = rows_check(from->rows, SPACE_COUNT, error) && vault_read_head(from, &head, error) &&
+              rows_begin(to->rows, ROWS_WRITE, error);
     for (enum space space = SPACE_META + 1; ok && space < SPACE_COUNT; space++)
-        ok = rows_check(from->rows, space, error) && vault_copy(to, from, space, error);
+        ok = vault_copy(to, from, space, error);
     return ok && vault_commit(to, &head, error);
 }
 
@@ -71,8 +72,8 @@ struct backup *backup_open(const char *path, const struct master_key *master, st
     struct vault *vault = &backup->vault;
     if (vault_open(vault, path, ROWS_READ_ONLY, master, error) &&
         rows_begin(vault->rows, ROWS_READ, error) && vault_read_head(vault, &backup->head, error) &&
-        rows_check(vault->rows, SPACE_RECENT, error) &&
-        rows_check(vault->rows, SPACE_LEDGER, error) &&
+
+        rows_check(vault->rows, SPACE_COUNT, error) &&
         journal_load(vault, &backup->head, &backup->state, error) &&
         vault_scan(vault, SPACE_RECENT, ALL_KEYS, accept_row, NULL, error) &&
         vault_scan(vault, SPACE_LEDGER, ALL_KEYS, accept_row, NULL, error))

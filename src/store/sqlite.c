@@ -227,6 +227,11 @@ bool rows_delete(struct rows *rows, enum space space, struct key_range keys, str
     return run(rows, over_range(rows->statements[space][DELETE], keys), error);
 }
 
+static bool fell_apart(const struct rows *rows, struct error *error)
+{
+    return FAIL(error, "%s is damaged: its tables do not hold together", rows->path);
+}
+
 bool rows_check(struct rows *rows, enum space space, struct error *error)
 {
     sqlite3_stmt *check = NULL;
@@ -235,7 +240,7 @@ bool rows_check(struct rows *rows, enum space space, struct error *error)
         return false;
     bool ok = sqlite3_step(check) == SQLITE_ROW || failed(rows, error);
     if (ok && sqlite3_stricmp((const char *)sqlite3_column_text(check, 0), "ok") != 0)
-        ok = FAIL(error, "%s is damaged: its tables do not hold together", rows->path);
+        ok = fell_apart(rows, error);
     sqlite3_finalize(check);
     return ok;
 }
@@ -246,10 +251,13 @@ bool rows_scan(struct rows *rows, enum space space, struct key_range keys, row_v
     sqlite3_stmt *statement = over_range(rows->statements[space][SCAN], keys);
     bool ok = true;
     int result = SQLITE_DONE;
+    int64_t previous = keys.first - 1;
     while (ok && (result = sqlite3_step(statement)) == SQLITE_ROW) {
         const uint8_t *data = sqlite3_column_blob(statement, 1);
         const struct span value = {data, (size_t)sqlite3_column_bytes(statement, 1)};
-        ok = visit(context, sqlite3_column_int64(statement, 0), value, error);
+        const int64_t key = sqlite3_column_int64(statement, 0);
+        ok = key > previous ? visit(context, key, value, error) : fell_apart(rows, error);
+        previous = key;
     }
     if (ok && result != SQLITE_DONE)
         ok = failed(rows, error);
