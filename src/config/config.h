@@ -24,7 +24,8 @@ struct sbi_config {
     struct endpoints listen;
     struct endpoints nrf;
     struct endpoints advertise; /* the first is what the NRF is told; by default, where we listen */
-    uint32_t context_timeout;   /* seconds */
+    uint32_t idle_timeout;
+    uint32_t context_timeout; /* seconds */
     uint32_t max_contexts;
     struct peer_rules peers;
 };

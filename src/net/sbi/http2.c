@@ -62,6 +62,7 @@ void http2_respond(struct exchange *exchange)
 {
     struct http2_connection *connection = exchange->connection;
     exchange->taken = false;
+    connection->served_ms = uv_now(connection->stream.handle.loop);
     if (exchange->closed)
         free_exchange(exchange);
     else
@@ -175,6 +176,7 @@ void http2_open(struct http2_connection *connection)
         {NGHTTP2_SETTINGS_MAX_CONCURRENT_STREAMS, HTTP2_MAX_STREAMS},
         {NGHTTP2_SETTINGS_MAX_HEADER_LIST_SIZE, HTTP2_MAX_HEADER_BYTES}};
     nghttp2_session_callbacks *callbacks = NULL;
+    connection->served_ms = uv_now(connection->stream.handle.loop);
     nghttp2_session_callbacks_new(&callbacks);
     nghttp2_session_callbacks_set_on_begin_headers_callback(or_abort(callbacks), on_begin);
     nghttp2_session_callbacks_set_on_header_callback(callbacks, on_header);

@@ -35,6 +35,7 @@ struct http2_connection {
     nghttp2_session *session;
     struct exchange *exchanges;
     bool receiving;
+    uint64_t served_ms; /* when it opened, or a request was last answered */
 };
 
 void http2_open(struct http2_connection *connection);

@@ -133,10 +133,27 @@ static bool start(void *self, const struct services *services, struct error *err
     return true;
 }
 
+/* Only answers count as life, so neither a trickle of bytes nor pings keep a connection. */
+static void watch(const struct sbi_server *server, struct http2_connection *connection)
+{
+    const uint64_t idle_ms = uv_now(server->services.loop) - connection->served_ms;
+    if (connection->stream.holds > 0 ||
+        idle_ms <= UINT64_C(1000) * server->services.config->sbi.idle_timeout)
+        return;
+    if (connection->exchanges)
+        log_event(LOG_WARNING,
+                  "sbi: %s is dropped: it does not finish its requests, or does not read",
+                  ip_format(&connection->stream.remote).text);
+    http2_end(connection);
+}
+
 static void tick(void *self)
 {
     struct sbi_server *server = self;
     streams_tick(&server->streams);
+    for (struct stream *stream = server->streams.first; stream; stream = stream->next)
+        if (!stream->closing)
+            watch(server, (struct http2_connection *)stream);
     notices_poll(server->notices);
 }
 
