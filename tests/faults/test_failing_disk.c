@@ -29,7 +29,10 @@ static void fail_syncs(uint64_t pattern, enum lost_pages fate, bool restart, uin
     disk_set((struct disk_faults){
         .cuts_per_sync = scaled(1, 0) > 0, .failing_syncs = pattern, .lost_pages = fate});
     assert_false(scene_serve(scene, PHONES));
-    if (restart) {
+    if (restart) { /* with a command in between that only reads */
+        site_close(&scene->site);
+        scene_open(scene);
+        assert_works(store_refresh(scene->site.store, error));
         site_close(&scene->site);
         scene_open(scene);
     }

@@ -188,9 +188,29 @@ TEST(kills_at_random_moments)
                   run.early_kills, (uintmax_t)run.answers, aliases);
 }
 
+/* The control, and a limit: SQLite cannot tell that a log is missing. */
+TEST(a_log_that_is_removed_after_a_kill_is_caught)
+{
+    struct run run = {0};
+    rng_seed(&run.rng, fault_seed());
+    provision(&run);
+    char *log = format_text("%s/" DATABASE_FILE "-wal", run.directory);
+    for (unsigned tries = 0; tries < 20 && !(run.witness.broken & SQN_REPEATED); tries++) {
+        kill_under_load(&run);
+        unlink(log);
+    }
+    assert_true(run.witness.broken & SQN_REPEATED);
+    free(log);
+    witness_free(&run.witness);
+    scratch_remove(run.directory);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(kills_at_random_moments)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(kills_at_random_moments),
+        cmocka_unit_test(a_log_that_is_removed_after_a_kill_is_caught),
+    };
     signal(SIGPIPE, SIG_IGN);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -45,6 +45,10 @@ class Usim:
         block = xor(self._temp(rand), rotate(xor((sqn + amf) * 2, self.opc), 8))
         return xor(aes(self.k, block), self.opc)
 
+    def sqn(self, rand, autn):
+        """Quickly, without checking the MAC."""
+        return int.from_bytes(xor(autn[:6], self._out(rand, 0, 1)), "big")
+
     def open(self, rand, autn):
         """Returns SQN, RES, CK and IK, if the MAC is right."""
         out2 = self._out(rand, 0, 1)
