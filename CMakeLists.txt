@@ -48,6 +48,11 @@ target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES ${FEC_LIBRARY} m Th
 add_executable(akalias ${PROGRAM_SOURCES})
 target_compile_options(akalias PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(akalias PRIVATE libakalias)
+# One thread frees much of what another allocated, which is slow in glibc. ASan has its own malloc.
+find_library(MIMALLOC_LIBRARY mimalloc)
+if(MIMALLOC_LIBRARY AND NOT AKALIAS_SANITIZE)
+    target_link_libraries(akalias PRIVATE ${MIMALLOC_LIBRARY})
+endif()
 
 add_executable(delay-probe EXCLUDE_FROM_ALL bench/delay_probe.c)
 target_compile_options(delay-probe PRIVATE ${STRICT_WARNINGS})

@@ -1,7 +1,6 @@
 #include "aka/kdf.h"
 
 #include <assert.h>
-#include <stdio.h>
 
 #include "base/crypto.h"
 #include "base/secret.h"
@@ -55,9 +54,10 @@ void kdf_ck_ik_prime(struct response *bound, const struct response *response,
 struct network_name serving_network_name(struct plmn serving)
 {
     const struct imsi_text digits = plmn_format(serving);
-    struct network_name name;
-    snprintf(name.text, sizeof name.text, "5G:mnc%s%.*s.mcc%.3s.3gppnetwork.org",
-             digits.text[5] ? "" : "0", digits.text[5] ? 3 : 2, digits.text + 3, digits.text);
+    const size_t mnc_digits = digits.text[5] ? 3 : 2;
+    struct network_name name = {"5G:mnc000.mcc000.3gppnetwork.org"};
+    memcpy(name.text + NAME_AT_MCC, digits.text, 3);
+    memcpy(name.text + NAME_AT_MNC + 3 - mnc_digits, digits.text + 3, mnc_digits);
     return name;
 }
 

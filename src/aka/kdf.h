@@ -13,6 +13,8 @@ void kdf_kasme(struct key_asme *kasme, const struct response *response, const st
 void kdf_ck_ik_prime(struct response *bound, const struct response *response,
                      const struct autn *autn, struct span network_name);
 
+enum { NAME_AT_MNC = 6, NAME_AT_MCC = 13 };
+
 struct network_name {
     char text[33];
 };

@@ -38,3 +38,13 @@ void write_format(struct buffer *buffer, const char *format, ...)
         room = (size_t)length + 1;
     }
 }
+
+void write_decimal(struct buffer *buffer, uint64_t number)
+{
+    char digits[20];
+    size_t first = sizeof digits;
+    do
+        digits[--first] = (char)('0' + number % 10);
+    while ((number /= 10) > 0);
+    write_bytes(buffer, digits + first, sizeof digits - first);
+}

@@ -25,6 +25,8 @@ void buffer_free(struct buffer *buffer);
 void write_format(struct buffer *buffer, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+void write_decimal(struct buffer *buffer, uint64_t number);
+
 static inline uint8_t *buffer_extend(struct buffer *buffer, size_t more)
 {
     const bool fits = buffer->data && more <= buffer->capacity - buffer->size;

@@ -1,4 +1,7 @@
-/* OpenSSL offers SHA-1's bare compression function only under its older names. */
+/*
+ * Only OpenSSL's older names offer SHA-1's bare compression function, and SHA-256 without a set-up
+ * that costs more than a short message does.
+ */
 #define OPENSSL_SUPPRESS_DEPRECATED
 
 #include "base/crypto.h"
@@ -144,8 +147,38 @@ void aes_ctr(const uint8_t key[16], const uint8_t first_block[AES_BLOCK], uint8_
     wipe(stream, sizeof stream);
 }
 
+static void sha256_parts(uint8_t *digest, struct span first, const struct span *parts, size_t count)
+{
+    SHA256_CTX context;
+    require(SHA256_Init(&context));
+    require(SHA256_Update(&context, first.data, first.size));
+    for (size_t i = 0; i < count; i++)
+        require(SHA256_Update(&context, parts[i].data, parts[i].size));
+    require(SHA256_Final(digest, &context));
+    wipe(&context, sizeof context);
+}
+
+/* RFC 2104, for a key that fits a block. */
+static void hmac_sha256_parts(uint8_t *mac, struct span key, const struct span *parts, size_t count)
+{
+    enum { INNER = 0x36, OUTER = 0x5c };
+    uint8_t block[SHA256_CBLOCK] = {0};
+    memcpy(block, key.data, key.size);
+    for (size_t i = 0; i < sizeof block; i++)
+        block[i] ^= INNER;
+    sha256_parts(mac, SPAN_OF(block), parts, count);
+    for (size_t i = 0; i < sizeof block; i++)
+        block[i] ^= INNER ^ OUTER;
+    sha256_parts(mac, SPAN_OF(block), &(struct span){mac, SHA256_SIZE}, 1);
+    wipe(block, sizeof block);
+}
+
 void hash_parts(enum hash kind, uint8_t *digest, const struct span *parts, size_t count)
 {
+    if (kind == HASH_SHA256) {
+        sha256_parts(digest, (struct span){0}, parts, count);
+        return;
+    }
     EVP_MD_CTX **context = &contexts()->hashes[kind];
     if (!*context)
         *context = new_digest(EVP_get_digestbyname(hash_names[kind]));
@@ -186,6 +219,10 @@ void akalias_shake256_block(uint8_t out[136], unsigned block, const uint8_t *dat
 void hmac_parts(enum hash kind, uint8_t *mac, struct span key, const struct span *parts,
                 size_t count)
 {
+    if (kind == HASH_SHA256 && key.size > 0 && key.size <= SHA256_CBLOCK) {
+        hmac_sha256_parts(mac, key, parts, count);
+        return;
+    }
     EVP_MAC_CTX **context = &contexts()->hmacs[kind];
     size_t size = 0;
     if (!*context)

@@ -21,32 +21,68 @@ bool x25519_public(uint8_t *public_key, const uint8_t private_key[32])
     return ok;
 }
 
-bool x25519_shared(uint8_t *shared, const uint8_t private_key[32], const uint8_t public_key[32])
+/* Making these costs a quarter of what using them does, so each thread keeps its last. */
+struct agreement {
+    uint8_t private_key[SCALAR_SIZE];
+    EVP_PKEY_CTX *context;
+    EVP_PKEY *theirs;
+};
+
+static pthread_key_t last_agreement;
+
+static void free_agreement(void *memory)
+{
+    struct agreement *agreement = memory;
+    EVP_PKEY_CTX_free(agreement->context);
+    EVP_PKEY_free(agreement->theirs);
+    release(agreement, sizeof *agreement);
+}
+
+static void register_agreements(void)
+{
+    or_abort(pthread_key_create(&last_agreement, free_agreement) == 0 ? &last_agreement : NULL);
+}
+
+static struct agreement *new_agreement(const uint8_t private_key[SCALAR_SIZE])
 {
     /* Given a private key alone, OpenSSL works out its public one, which doubles the cost. */
-    uint8_t secret[SCALAR_SIZE];
+    struct agreement *made = allocate(1, sizeof *made);
     uint8_t unused[SCALAR_SIZE] = {0};
-    size_t size = SCALAR_SIZE;
     EVP_PKEY *ours = NULL;
-    bytes_copy(secret, private_key, sizeof secret);
-    OSSL_PARAM pair[] = {OSSL_PARAM_octet_string(OSSL_PKEY_PARAM_PRIV_KEY, secret, sizeof secret),
-                         OSSL_PARAM_octet_string(OSSL_PKEY_PARAM_PUB_KEY, unused, sizeof unused),
-                         OSSL_PARAM_END};
-    EVP_PKEY *theirs =
-        or_abort(EVP_PKEY_new_raw_public_key(EVP_PKEY_X25519, NULL, public_key, SCALAR_SIZE));
-    EVP_PKEY_CTX *maker = or_abort(EVP_PKEY_CTX_new(theirs, NULL));
+    bytes_copy(made->private_key, private_key, SCALAR_SIZE);
+    OSSL_PARAM pair[] = {
+        OSSL_PARAM_octet_string(OSSL_PKEY_PARAM_PRIV_KEY, made->private_key, SCALAR_SIZE),
+        OSSL_PARAM_octet_string(OSSL_PKEY_PARAM_PUB_KEY, unused, sizeof unused), OSSL_PARAM_END};
+    made->theirs =
+        or_abort(EVP_PKEY_new_raw_public_key(EVP_PKEY_X25519, NULL, unused, SCALAR_SIZE));
+    EVP_PKEY_CTX *maker = or_abort(EVP_PKEY_CTX_new(made->theirs, NULL));
     if (EVP_PKEY_fromdata_init(maker) == 1)
         EVP_PKEY_fromdata(maker, &ours, EVP_PKEY_KEYPAIR, pair);
-    EVP_PKEY_CTX *context = or_abort(EVP_PKEY_CTX_new(or_abort(ours), NULL));
-    const bool ok = EVP_PKEY_derive_init(context) == 1 &&
-                    EVP_PKEY_derive_set_peer_ex(context, theirs, 0) == 1 &&
-                    EVP_PKEY_derive(context, shared, &size) == 1;
-    EVP_PKEY_CTX_free(context);
+    made->context = or_abort(EVP_PKEY_CTX_new(or_abort(ours), NULL));
+    EVP_PKEY_derive_init(made->context);
     EVP_PKEY_CTX_free(maker);
-    EVP_PKEY_free(theirs);
     EVP_PKEY_free(ours);
-    ERR_clear_error();
-    wipe(secret, sizeof secret);
+    return made;
+}
+
+bool x25519_shared(uint8_t *shared, const uint8_t private_key[32], const uint8_t public_key[32])
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    size_t size = SCALAR_SIZE;
+    pthread_once(&once, register_agreements);
+    struct agreement *agreement = pthread_getspecific(last_agreement);
+    if (!agreement || !secret_equal(agreement->private_key, private_key, SCALAR_SIZE)) {
+        if (agreement)
+            free_agreement(agreement);
+        agreement = new_agreement(private_key);
+        pthread_setspecific(last_agreement, agreement);
+    }
+    const bool ok =
+        EVP_PKEY_set1_encoded_public_key(agreement->theirs, public_key, SCALAR_SIZE) == 1 &&
+        EVP_PKEY_derive_set_peer_ex(agreement->context, agreement->theirs, 0) == 1 &&
+        EVP_PKEY_derive(agreement->context, shared, &size) == 1;
+    if (!ok)
+        ERR_clear_error();
     return ok;
 }
 

@@ -15,9 +15,9 @@ struct imsi imsi_parse(const char *text, size_t length)
 
 size_t imsi_length(struct imsi imsi)
 {
-    size_t length = 0;
-    for (uint64_t rest = imsi.packed; rest > 15; rest >>= 4)
-        length++;
+    size_t length = IMSI_MAX_DIGITS;
+    for (uint64_t rest = imsi.packed; length > 0 && rest >> 60 == 0; rest <<= 4)
+        length--;
     return length;
 }
 

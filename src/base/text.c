@@ -6,12 +6,14 @@
 
 enum { NOT_A_DIGIT = 16 };
 
+/* With no branch, since random digits would be mispredicted. */
 static unsigned digit_value(char c)
 {
-    if (c >= '0' && c <= '9')
-        return (unsigned)(c - '0');
-    const int lower = c | 0x20;
-    return lower >= 'a' && lower <= 'f' ? (unsigned)(lower - 'a' + 10) : NOT_A_DIGIT;
+    const unsigned digit = (unsigned)c - '0';
+    const unsigned letter = ((unsigned)c | 0x20) - 'a';
+    const unsigned is_digit = digit < 10;
+    const unsigned is_letter = letter < 6;
+    return is_digit * digit + is_letter * (letter + 10) + (1 - is_digit - is_letter) * NOT_A_DIGIT;
 }
 
 struct hex_text hex_of(const uint8_t *bytes, size_t size)

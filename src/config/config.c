@@ -17,6 +17,7 @@ void config_set_defaults(struct config *config)
                    .dmsi_rics = 3,
                    .hmsi_vectors = 5},
         .token_delay_ms = 50,
+        .searches_per_second = 50,
         .s6a = {.listen = {1, {{"127.0.0.1", S6A_PORT}}},
                 .sctp = true,
                 .origin_host = "hss.localdomain",
@@ -103,6 +104,9 @@ static bool read_aliases(void *field, struct value value, const struct setting *
         {"draws_per_day", read_number, offsetof(struct config, policy.draws_per_day), 1, INT32_MAX},
         {"bucket_size", read_number, offsetof(struct config, policy.bucket_size), 1, 1 << 20},
         {"token_delay", read_milliseconds, offsetof(struct config, token_delay_ms), 0, 5000},
+        {"searches_per_second", read_number, offsetof(struct config, searches_per_second), 0,
+         1000000},
+        {"ledger_retention", read_seconds, offsetof(struct config, ledger_retention), 0, 50 * YEAR},
     };
     (void)setting;
     return settings_read(field, value, settings, COUNT_OF(settings), error);

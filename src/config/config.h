@@ -41,6 +41,8 @@ struct config {
     bool allow_unsafe_schemes;
     struct pool_policy policy;
     uint32_t token_delay_ms;
+    uint32_t searches_per_second; /* of full buckets, for each peer; 0 is no limit */
+    uint32_t ledger_retention;    /* seconds; 0 is for ever */
     struct s6a_config s6a;
     struct sbi_config sbi;
     struct gsup_config gsup;

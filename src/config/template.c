@@ -20,6 +20,7 @@ void config_write_template(struct buffer *out, struct plmn plmn)
         "  draws_per_day: 200    # new aliases for one subscriber\n"
         "  bucket_size: 16384    # subscribers that one recovery searches\n"
         "  token_delay: 50ms     # every resynchronisation under an alias takes this long\n"
+        "  # ledger_retention: 365d  # forget who held an alias, this long after it ended\n"
         "\n"
         "s6a:\n"
         "  listen: 127.0.0.1:%d    # or a list, or off\n"

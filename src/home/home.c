@@ -103,14 +103,20 @@ static enum outcome authenticate_in_pool(struct home *home, const struct auth_re
                                          struct auth_answer *answer)
 {
     struct scheme_context *context = &home->context;
+    const uint64_t refused_searches = context->tallies.refused_searches;
     struct subscriber *subscriber = find_in_pool(home, request);
     context->tallies.pool_requests++;
-    state_pad(context->state); /* or a decoy would come back sooner than a real answer */
+    /* Every answer waits for the same kind of commit, or its delay would tell what it is. */
+    state_pad(context->state);
+    state_pad_ledger(context->state);
+    if (context->tallies.refused_searches != refused_searches)
+        return OUTCOME_TRY_LATER;
     if (subscriber && !is_allowed(home, scheme_of(subscriber)))
         return OUTCOME_UNSAFE_SCHEME;
     if (!subscriber || subscriber->barred ||
         scheme_of(subscriber)->challenge(context, subscriber, request, answer) != CHALLENGE_MADE) {
         scheme_make_decoy(context->rng, request, &answer->vectors[0]);
+        scheme_mimic_challenge(context->state, &answer->vectors[0]);
         answer->count = 1;
         context->tallies.decoys++;
     }

@@ -1,14 +1,12 @@
 #include "home/nodes.h"
 
-#include <ctype.h>
-
 #include "base/log.h"
 
 static size_t put_lower(uint8_t *to, struct span name)
 {
     const size_t size = name.size < HOST_NAME_LIMIT ? name.size : HOST_NAME_LIMIT;
     for (size_t i = 0; i < size; i++)
-        to[i] = (uint8_t)tolower(name.data[i]);
+        to[i] = name.data[i] >= 'A' && name.data[i] <= 'Z' ? name.data[i] | 0x20 : name.data[i];
     return size;
 }
 

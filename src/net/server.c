@@ -17,6 +17,8 @@ enum { STOPPING_TICK_MS = 5 };
 struct server {
     struct job upkeep; /* first, so that the job leads to the server */
     bool upkeep_busy;
+    struct store *store;  /* the worker's */
+    int64_t pruned_after; /* which sweep */
     bool stopping;
     uv_loop_t loop;
     uv_timer_t ticker;
@@ -79,8 +81,14 @@ bool server_override_listeners(struct config *config, const char *const *choices
 
 static void run_upkeep(struct job *job, struct home *home)
 {
-    (void)job;
-    home_sweep(home);
+    struct server *server = (struct server *)job;
+    const uint32_t retention = home->config->ledger_retention;
+    const int64_t last_sweep = home->context.state->site.last_sweep;
+    if (!home_sweep(home) && retention > 0 &&
+        (server->pruned_after != last_sweep || server->store->pruning.shards_left > 0)) {
+        server->pruned_after = last_sweep;
+        store_prune_ledger(server->store, home->context.now - retention);
+    }
     home_report(home);
 }
 
@@ -176,7 +184,8 @@ static void allow_many_descriptors(void)
 
 bool server_run(struct open_site *site, void (*ready)(void), struct error *error)
 {
-    struct server server = {.upkeep = {.run = run_upkeep, .done = upkeep_done}};
+    struct server server = {.upkeep = {.run = run_upkeep, .done = upkeep_done},
+                            .store = site->store};
     if (!store_refresh(site->store, error))
         return false;
     describe_site(site);

@@ -3,9 +3,11 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "home/prefetch.h"
+#include "net/limiter.h"
 
 /* A batch ends after this long, so that slow jobs do not hold back the answers before them. */
-enum { BATCH_BUDGET_US = 10000, JOBS_PER_CLOCK_READING = 8, RETRY_LIMIT_US = 1000000 };
+enum { BATCH_BUDGET_US = 10000, RETRY_LIMIT_US = 1000000 };
 
 struct queue {
     struct job *first;
@@ -35,6 +37,8 @@ struct worker {
     /* The thread's. */
     bool failing;
     uint64_t retry_at_us;
+    const struct job *running;
+    struct limiter searches;
 };
 
 static void push(struct queue *queue, struct job *job)
@@ -72,6 +76,38 @@ static void note_failure(struct worker *worker, const struct error *error, uint6
     worker->failing = true;
 }
 
+static bool may_search(void *gate, size_t candidates)
+{
+    static const struct ip_address local;
+    struct worker *worker = gate;
+    const struct config *config = &worker->site->config;
+    const struct ip_address *from = worker->running->from ? worker->running->from : &local;
+    const uint64_t rate = (uint64_t)config->searches_per_second * config->policy.bucket_size;
+    const uint64_t searches = (rate + candidates - 1) / candidates;
+    if (searches > UINT32_MAX ||
+        limiter_admit(&worker->searches, from, (uint32_t)searches, clock_monotonic_us()))
+        return true;
+    log_event(LOG_WARNING, "%s sends more tokens than aliases.searches_per_second allows",
+              worker->running->from ? ip_format(from).text : "hostapd");
+    return false;
+}
+
+static void run_group(struct worker *worker, struct queue *todo, struct queue *batch)
+{
+    struct home *home = &worker->site->home;
+    struct imsi identities[PREFETCH_GROUP] = {{0}};
+    size_t count = 0;
+    for (const struct job *job = todo->first; job && count < PREFETCH_GROUP; job = job->next)
+        identities[count++] = job->about;
+    home_prefetch(home->context.state, identities);
+    while (count-- > 0) {
+        struct job *job = pop(todo);
+        worker->running = job;
+        job->run(job, home);
+        push(batch, job);
+    }
+}
+
 /* Moves as many jobs from `todo` to `batch` as it deals with. */
 static bool run_batch(struct worker *worker, struct queue *todo, struct queue *batch)
 {
@@ -86,13 +122,9 @@ static bool run_batch(struct worker *worker, struct queue *todo, struct queue *b
         return false;
     }
     const uint64_t deadline_us = clock_monotonic_us() + BATCH_BUDGET_US;
-    for (unsigned count = 1; todo->first; count++) {
-        struct job *job = pop(todo);
-        job->run(job, &site->home);
-        push(batch, job);
-        if (count % JOBS_PER_CLOCK_READING == 0 && clock_monotonic_us() > deadline_us)
-            break;
-    }
+    do
+        run_group(worker, todo, batch);
+    while (todo->first && clock_monotonic_us() < deadline_us);
     if (!store_commit(site->store, &error)) {
         note_failure(worker, &error, began_us);
         return false;
@@ -181,6 +213,8 @@ struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
 {
     struct worker *worker = allocate(1, sizeof *worker);
     worker->site = site;
+    site->home.context.may_search = may_search;
+    site->home.context.gate = worker;
     uv_mutex_init(&worker->mutex);
     uv_cond_init(&worker->wake);
     uv_async_init(loop, &worker->finished_signal, collect);
@@ -222,6 +256,8 @@ void worker_close(struct worker *worker)
     uv_cond_signal(&worker->wake);
     uv_mutex_unlock(&worker->mutex);
     uv_thread_join(&worker->thread);
+    worker->site->home.context.may_search = NULL;
+    limiter_free(&worker->searches);
     uv_cond_destroy(&worker->wake);
     uv_mutex_destroy(&worker->mutex);
     worker->open_handles = COUNT_OF(handles);

@@ -19,6 +19,9 @@ struct job {
     void (*done)(struct job *job, bool stored);
     /* `run` sets it if `done` must wait until the token delay has passed since the submission. */
     bool delayed;
+    /* Both are optional: who asks, for the limit on searches, and about whom, to prefetch. */
+    const struct ip_address *from;
+    struct imsi about;
 
     struct job *next;
     uint64_t submitted_us;

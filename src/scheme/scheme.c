@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "aka/aka.h"
+#include "base/primitives.h"
 
 _Static_assert((int)SCHEME_COUNT <= (int)SCHEME_ID_LIMIT, "a subscriber has one bit for each");
 
@@ -70,4 +71,15 @@ void scheme_make_decoy(struct rng *rng, const struct auth_request *request, stru
     rng_fill(rng, vector->expected.res.b, RES_USUAL_SIZE);
     rng_fill(rng, vector->expected.ck.b, sizeof vector->expected.ck);
     rng_fill(rng, vector->expected.ik.b, sizeof vector->expected.ik);
+}
+
+void scheme_mimic_challenge(struct state *state, const struct vector *decoy)
+{
+    struct credentials keys = {.k.size = AES_BLOCK, .res_size = RES_USUAL_SIZE};
+    struct vector unused = *decoy;
+    bytes_copy(keys.k.b, decoy->expected.ck.b, AES_BLOCK);
+    akalias_aes_load_key(decoy->expected.ik.b);
+    akalias_aes_encrypt(unused.challenge.rand.b, 1);
+    aka_make_vector(&unused, &keys, (struct sqn){0}, (struct amf){{0}});
+    state_pad_like_challenge(state);
 }

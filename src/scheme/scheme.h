@@ -25,6 +25,7 @@ struct tallies {
     uint64_t rotations;
     uint64_t moves;
     uint64_t refused_draws;
+    uint64_t refused_searches;
 };
 
 struct scheme_context {
@@ -33,6 +34,9 @@ struct scheme_context {
     struct pool_policy policy;
     int64_t now;
     struct tallies tallies;
+    /* Whether the peer that asks may have so many subscribers searched. NULL allows any. */
+    bool (*may_search)(void *gate, size_t candidates);
+    void *gate;
 };
 
 struct auth_request {
@@ -126,6 +130,9 @@ struct identity_text scheme_identity(struct card_state *card, struct plmn home, 
 
 /* A random vector in the shape of a pseudonym's real one. */
 void scheme_make_decoy(struct rng *rng, const struct auth_request *request, struct vector *vector);
+
+/* Changes nothing, but costs about what an alias's real vector does, in time and in the journal. */
+void scheme_mimic_challenge(struct state *state, const struct vector *decoy);
 
 /* Every pseudonym gets the same AMF and length of RES, or they would be a label. */
 struct credentials pseudonym_credentials(const struct subscriber *subscriber);

@@ -21,6 +21,22 @@ bool ledger_read(struct reader *in, struct ledger_entry *entry)
     return !in->overrun;
 }
 
+void ledger_forget(struct buffer *kept, struct span entries, int64_t before)
+{
+    struct map *last_old_end = allocate(1, sizeof *last_old_end);
+    struct ledger_entry entry;
+    for (struct reader in = reader_of(entries); ledger_read(&in, &entry);)
+        if (!entry.holder.packed && entry.time < before)
+            map_put(last_old_end, entry.alias.packed, in.left);
+    for (struct reader in = reader_of(entries); ledger_read(&in, &entry);) {
+        const uint64_t *left_after_end = map_get(last_old_end, entry.alias.packed);
+        if (!left_after_end || in.left < *left_after_end)
+            ledger_write(kept, entry);
+    }
+    map_clear(last_old_end);
+    free(last_old_end);
+}
+
 size_t ledger_ask(struct ledger_query *query, struct imsi alias)
 {
     const uint64_t *known = map_get(&query->answer_by_alias, alias.packed);

@@ -1,4 +1,4 @@
-/* The ledger says who held which alias when. It is only ever appended to. */
+/* The ledger says who held which alias when. No entry is ever changed. */
 #ifndef AKALIAS_STATE_LEDGER_H
 #define AKALIAS_STATE_LEDGER_H
 
@@ -17,6 +17,9 @@ struct ledger_entry {
 
 void ledger_write(struct buffer *out, struct ledger_entry entry);
 bool ledger_read(struct reader *in, struct ledger_entry *entry);
+
+/* Appends the entries but those of holdings that ended before that time. */
+void ledger_forget(struct buffer *kept, struct span entries, int64_t before);
 
 /* As the time of a question: whoever held it last. */
 #define LEDGER_LAST INT64_MAX

@@ -53,6 +53,13 @@ const uint64_t *map_get(const struct map *map, uint64_t key)
     return entry->key ? &entry->value : NULL;
 }
 
+void map_prefetch(const struct map *map, uint64_t key)
+{
+    const struct map_shard *shard = &map->shards[map_shard_of(key)];
+    if (shard->count > 0)
+        __builtin_prefetch(&shard->entries[first_place(shard, key)]);
+}
+
 void map_put(struct map *map, uint64_t key, uint64_t value)
 {
     struct map_shard *shard = &map->shards[map_shard_of(key)];

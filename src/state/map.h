@@ -32,6 +32,10 @@ uint32_t map_shard_of(uint64_t key);
 
 /* The pointer holds until the next insertion or removal. */
 const uint64_t *map_get(const struct map *map, uint64_t key);
+
+/* Starts to load the place where the key would be. */
+void map_prefetch(const struct map *map, uint64_t key);
+
 void map_put(struct map *map, uint64_t key, uint64_t value);
 void map_remove(struct map *map, uint64_t key);
 void map_clear(struct map *map);

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/secret.h"
+#include "state/ledger.h"
 #include "state/pages.h"
 #include "state/records.h"
 
@@ -50,6 +51,11 @@ struct subscriber *state_slot(const struct state *state, uint32_t slot)
     if (slot >= state->slot_count || !place_of(state, slot)->imsi.packed)
         return NULL;
     return place_of(state, slot);
+}
+
+const struct subscriber *state_place(const struct state *state, uint32_t slot)
+{
+    return slot < state->slot_count ? place_of(state, slot) : NULL;
 }
 
 struct subscriber *state_find(const struct state *state, struct imsi imsi)
@@ -204,6 +210,21 @@ uint32_t state_intern(struct state *state, enum text_kind kind, struct span text
 void state_pad(struct state *state)
 {
     write_be(&state->changes, 1, RECORD_PADDING);
+}
+
+void state_pad_like_challenge(struct state *state)
+{
+    static const struct subscriber nobody;
+    const size_t start = state->changes.size;
+    record_write_holdings(&state->changes, &nobody);
+    record_write_counters(&state->changes, &nobody);
+    memset(state->changes.data + start, RECORD_PADDING, state->changes.size - start);
+}
+
+void state_pad_ledger(struct state *state)
+{
+    if (state->ledger.size == 0)
+        ledger_write(&state->ledger, (struct ledger_entry){0});
 }
 
 static bool apply_to_slot(struct state *state, uint8_t kind, struct reader *in)

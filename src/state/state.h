@@ -76,6 +76,9 @@ void state_clear(struct state *state);
 struct subscriber *state_slot(const struct state *state, uint32_t slot);
 struct subscriber *state_find(const struct state *state, struct imsi imsi);
 
+/* Free or not, and without reading it. NULL beyond the last. */
+const struct subscriber *state_place(const struct state *state, uint32_t slot);
+
 struct bucket state_bucket(const struct state *state, size_t bucket);
 
 /* Adds a subscriber, or replaces the one with that IMSI. Returns the state's own copy. */
@@ -97,6 +100,12 @@ uint32_t state_intern(struct state *state, enum text_kind kind, struct span text
 
 /* Changes nothing, but costs a commit as a real change would. */
 void state_pad(struct state *state);
+
+/* The same, with as many bytes as a subscriber's holdings and counters. */
+void state_pad_like_challenge(struct state *state);
+
+/* The same for the ledger, unless this commit already has an entry. */
+void state_pad_ledger(struct state *state);
 
 /* Replays records. False if they are malformed, which leaves the state unusable. */
 bool state_apply(struct state *state, struct span records);

@@ -4,12 +4,17 @@
 
 #include "base/memory.h"
 
-/* FNV-1a. Texts whose hashes collide take the keys that follow. */
+/* Like FNV-1a, a word at a time. Texts whose hashes collide take the keys that follow. */
 static uint64_t first_key(struct span text)
 {
     uint64_t hash = UINT64_C(0xcbf29ce484222325);
-    for (size_t i = 0; i < text.size; i++)
-        hash = (hash ^ text.data[i]) * UINT64_C(0x100000001b3);
+    while (text.size > 0) {
+        const size_t step = text.size < 8 ? 1 : 8;
+        hash = (hash ^ (step == 8 ? load_be(text.data, 8) : *text.data)) *
+               UINT64_C(0x9e3779b97f4a7c15);
+        hash ^= hash >> 32;
+        span_advance(&text, step);
+    }
     return (hash >> 1) + 1;
 }
 

@@ -1,11 +1,16 @@
 #include "store/archive.h"
 
-/* A shard's rows have its number in the high half of their keys, and the run in the low. */
-enum { SHARDS = 256, RECENT_MAX_ROWS = 2048, RECENT_MAX_BYTES = 65536 * LEDGER_ENTRY_SIZE };
+enum { RECENT_MAX_ROWS = 2048, RECENT_MAX_BYTES = 65536 * LEDGER_ENTRY_SIZE };
 
 static size_t shard_of(struct imsi alias)
 {
-    return map_shard_of(alias.packed) % SHARDS;
+    return map_shard_of(alias.packed) % ARCHIVE_SHARDS;
+}
+
+/* A shard's rows have its number in the high half of their keys, and the run in the low. */
+struct key_range archive_shard_keys(unsigned shard)
+{
+    return (struct key_range){(int64_t)shard << 32, (int64_t)shard << 32 | UINT32_MAX};
 }
 
 static bool sort_into_shards(void *context, int64_t key, struct span entries, struct error *error)
@@ -16,18 +21,19 @@ static bool sort_into_shards(void *context, int64_t key, struct span entries, st
     (void)key;
     (void)error;
     while (ledger_read(&in, &entry))
-        ledger_write(&shards[shard_of(entry.alias)], entry);
+        if (entry.alias.packed) /* not padding */
+            ledger_write(&shards[shard_of(entry.alias)], entry);
     return true;
 }
 
-static bool write_run(struct vault *vault, struct head *head, struct span newest,
-                      struct error *error)
+bool archive_sort_recent(struct vault *vault, struct head *head, struct span newest,
+                         struct error *error)
 {
-    struct buffer shards[SHARDS] = {{0}};
+    struct buffer shards[ARCHIVE_SHARDS] = {{0}};
     bool ok = vault_scan(vault, SPACE_RECENT, ALL_KEYS, sort_into_shards, shards, error) &&
               sort_into_shards(shards, 0, newest, error) &&
               rows_delete(vault->rows, SPACE_RECENT, ALL_KEYS, error);
-    for (size_t shard = 0; shard < SHARDS; shard++) {
+    for (size_t shard = 0; shard < ARCHIVE_SHARDS; shard++) {
         if (ok && shards[shard].size > 0)
             ok = vault_put(vault, SPACE_LEDGER, (int64_t)(shard << 32 | head->ledger_runs),
                            buffer_span(&shards[shard]), error);
@@ -45,7 +51,7 @@ bool archive_append(struct vault *vault, struct head *head, struct span entries,
         return true;
     head->recent_bytes += entries.size;
     if (++head->recent_rows > RECENT_MAX_ROWS || head->recent_bytes > RECENT_MAX_BYTES)
-        return write_run(vault, head, entries, error);
+        return archive_sort_recent(vault, head, entries, error);
     return vault_put(vault, SPACE_RECENT, (int64_t)head->recent_rows, entries, error);
 }
 
@@ -59,13 +65,12 @@ static bool consult_row(void *context, int64_t key, struct span entries, struct 
 
 bool archive_consult(struct vault *vault, struct ledger_query *query, struct error *error)
 {
-    bool wanted[SHARDS] = {0};
+    bool wanted[ARCHIVE_SHARDS] = {0};
     for (size_t i = 0; i < query->count; i++)
         wanted[shard_of(query->answers[i].alias)] = true;
-    for (int64_t shard = 0; shard < SHARDS; shard++) {
-        const struct key_range runs = {shard << 32, shard << 32 | UINT32_MAX};
-        if (wanted[shard] && !vault_scan(vault, SPACE_LEDGER, runs, consult_row, query, error))
+    for (unsigned shard = 0; shard < ARCHIVE_SHARDS; shard++)
+        if (wanted[shard] &&
+            !vault_scan(vault, SPACE_LEDGER, archive_shard_keys(shard), consult_row, query, error))
             return false;
-    }
     return vault_scan(vault, SPACE_RECENT, ALL_KEYS, consult_row, query, error);
 }

@@ -8,8 +8,15 @@
 #include "state/ledger.h"
 #include "store/vault.h"
 
+enum { ARCHIVE_SHARDS = 256 };
+
 bool archive_append(struct vault *vault, struct head *head, struct span entries,
                     struct error *error);
 bool archive_consult(struct vault *vault, struct ledger_query *query, struct error *error);
+
+/* Moves the recent rows, and then `newest`, into the shards. */
+bool archive_sort_recent(struct vault *vault, struct head *head, struct span newest,
+                         struct error *error);
+struct key_range archive_shard_keys(unsigned shard);
 
 #endif

@@ -7,9 +7,7 @@ enum {
     ROW_OVERHEAD = 48,
     /* A pass starts when the journal has grown by the larger of these. */
     PASS_MIN_BYTES = 1 << 20,
-    PASS_BYTES_PER_SUBSCRIBER = 64,
-    /* During a pass, pages are written this many times as fast as the journal. */
-    FOLD_PACE = 2,
+    PASS_BYTES_PER_ITEM = 64, /* a subscriber, or a pseudonym */
     TRIM_ROWS = 8,
     /* A batch this large is an import, and goes straight into the pages. */
     LARGE_BATCH = 32 << 20,
@@ -120,13 +118,14 @@ bool journal_append(struct vault *vault, struct head *head, struct state *state,
         return false;
 
     if (head->folding == head->folded && head->journal_bytes > PASS_MIN_BYTES &&
-        head->journal_bytes > head->subscribers * PASS_BYTES_PER_SUBSCRIBER)
+        head->journal_bytes >
+            (head->subscribers + state->tables[TABLE_ALIASES].count) * PASS_BYTES_PER_ITEM)
         begin_pass(head);
     /* Trimming comes first, so that other processes can still read the row just written. */
     if (!trim(vault, head, TRIM_ROWS + size / 64, error))
         return false;
     if (head->folding == head->folded)
         return true;
-    *credit += FOLD_PACE * (int64_t)size;
+    *credit += (int64_t)size; /* during a pass, pages are written as fast as the journal */
     return fold(vault, head, state, credit, error);
 }

@@ -158,13 +158,17 @@ bool store_commit(struct store *store, struct error *error)
 {
     struct state *state = &store->state;
     struct head head = store->head;
+    struct pruning pruning = store->pruning;
     const bool ok = state->changes.size == 0 ||
                     (journal_append(&store->vault, &head, state, &store->fold_credit, error) &&
                      archive_append(&store->vault, &head, buffer_span(&state->ledger), error) &&
+                     (!store->prune_now || pruning_step(&pruning, &store->vault, &head, error)) &&
                      vault_commit(&store->vault, &head, error));
+    store->prune_now = false;
     store_leave(store);
     if (ok) {
         store->head = head;
+        store->pruning = pruning;
         forget_changes(state);
     } else {
         store->fold_credit = 0;
@@ -179,6 +183,14 @@ void store_abandon(struct store *store)
     store_leave(store);
     if (store->state.changes.size > 0)
         store->loaded = false;
+}
+
+void store_prune_ledger(struct store *store, int64_t ended_before)
+{
+    if (store->pruning.shards_left == 0)
+        store->pruning = pruning_begin(ended_before);
+    store->prune_now = true;
+    state_pad(&store->state);
 }
 
 bool store_consult_ledger(struct store *store, struct ledger_query *query, struct error *error)

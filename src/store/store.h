@@ -7,7 +7,7 @@
 
 #include "state/ledger.h"
 #include "state/state.h"
-#include "store/vault.h"
+#include "store/retention.h"
 
 #define DATABASE_FILE "akalias.db"
 #define MASTER_KEY_FILE "master.key"
@@ -18,6 +18,8 @@ struct store {
     bool loaded;      /* whether `state` is what `head` describes, plus its own `changes` */
     struct head head; /* as last seen */
     int64_t fold_credit;
+    struct pruning pruning;
+    bool prune_now; /* with the next commit */
 
     char *path;
     char *lock_path;
@@ -48,6 +50,12 @@ bool store_commit(struct store *store, struct error *error);
 
 /* Forgets the changes since store_begin. */
 void store_abandon(struct store *store);
+
+/*
+ * After store_begin: the commit will also forget some of the ledger's holdings that ended before
+ * that time. While store->pruning has shards left, the next call goes on with the same round.
+ */
+void store_prune_ledger(struct store *store, int64_t ended_before);
 
 /* Needs no `state`. */
 bool store_consult_ledger(struct store *store, struct ledger_query *query, struct error *error);

@@ -104,7 +104,10 @@ static void submit(struct gsup_connection *connection, const struct gsup_request
     const size_t kept = request->has_echo ? request->message.elements.size : 0;
     struct gsup_job *job = or_abort(malloc(sizeof *job + count * sizeof *job->vectors + kept));
     uint8_t *elements = (uint8_t *)(job->vectors + count);
-    *job = (struct gsup_job){.job = {.run = run_request, .done = request_done},
+    *job = (struct gsup_job){.job = {.run = run_request,
+                                     .done = request_done,
+                                     .from = &connection->stream.remote,
+                                     .about = request->message.imsi},
                              .connection = connection,
                              .request = *request,
                              .reply.auth.vectors = job->vectors};

@@ -155,7 +155,7 @@ static void submit(struct radius_server *server, const struct sender *sender,
 {
     const struct span whole = request->packet.whole;
     struct radius_job *job = allocate(1, sizeof *job + whole.size);
-    job->job = (struct job){.run = run_request, .done = request_done};
+    job->job = (struct job){.run = run_request, .done = request_done, .from = &job->key.address};
     job->server = server;
     job->sender = *sender;
     job->key = *key;

@@ -32,7 +32,6 @@ static void log_peer(enum log_level level, const struct s6a_connection *connecti
 static void run_request(struct job *job, struct home *home)
 {
     struct s6a_job *self = (struct s6a_job *)job;
-    buffer_reserve(&self->answer, USUAL_ANSWER_SIZE);
     self->outcome = s6a_serve(&self->answer, home, &self->connection->peer, &self->request);
     job->delayed = home_must_delay(home, &self->request.auth);
 }
@@ -74,6 +73,9 @@ static void take_request(struct s6a_connection *connection, const struct diamete
     job->request.message.avps.data = job->avps;
     if (has_capacity(connection, &fault) &&
         s6a_read_request(&job->request, &connection->peer, &fault)) {
+        job->job.from = &connection->stream.remote;
+        job->job.about = job->request.identity;
+        buffer_reserve(&job->answer, USUAL_ANSWER_SIZE);
         stream_hold(&connection->stream);
         worker_submit(server_of(connection)->services.worker, &job->job);
         return;

@@ -92,7 +92,8 @@ static ssize_t read_body(nghttp2_session *session, int32_t stream, uint8_t *out,
 bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
                      const char *user_agent, unsigned timeout_ms, struct error *error)
 {
-    const nghttp2_settings_entry no_push = {NGHTTP2_SETTINGS_ENABLE_PUSH, 0};
+    static const nghttp2_settings_entry settings[] = {{NGHTTP2_SETTINGS_ENABLE_PUSH, 0},
+                                                      NO_PRIORITIES};
     const bool v6 = strchr(server->host, ':') != NULL;
     nghttp2_session_callbacks *callbacks = NULL;
     *client = (struct sbi_client){.fd = socket_connect(server, TRANSPORT_TCP, timeout_ms, error),
@@ -109,7 +110,9 @@ bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
     nghttp2_session_callbacks_set_on_stream_close_callback(callbacks, on_close);
     nghttp2_session_client_new(&client->session, callbacks, NULL);
     nghttp2_session_callbacks_del(callbacks);
-    nghttp2_submit_settings(or_abort(client->session), NGHTTP2_FLAG_NONE, &no_push, 1);
+    nghttp2_submit_settings(or_abort(client->session), NGHTTP2_FLAG_NONE, settings,
+                            COUNT_OF(settings));
+    widen_window(client->session);
     return true;
 }
 

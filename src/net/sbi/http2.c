@@ -44,8 +44,9 @@ static void submit(struct exchange *exchange)
     const struct sbi_response *response = &exchange->response;
     const nghttp2_data_provider body = {{.ptr = exchange}, read_body};
     const bool has_body = response->body.size > 0 && strcmp(exchange->request.method, "HEAD") != 0;
-    char status[12];
-    snprintf(status, sizeof status, "%u", response->status);
+    const char status[] = {(char)('0' + response->status / 100),
+                           (char)('0' + response->status / 10 % 10),
+                           (char)('0' + response->status % 10), '\0'};
     nghttp2_nv headers[4] = {header(":status", status)};
     size_t count = 1;
     if (response->content_type)
@@ -113,7 +114,7 @@ static int on_header(nghttp2_session *session, const nghttp2_frame *frame, const
         if (!span_equal(span_of_text(wanted[i].name), (struct span){name, name_size}))
             continue;
         if (value_size < wanted[i].size)
-            snprintf(wanted[i].text, wanted[i].size, "%s", (const char *)value);
+            memcpy(wanted[i].text, value, value_size + 1); /* the library ends it with a NUL */
         else
             sbi_problem(&exchange->response, wanted[i].too_long, NULL, "a header is too long");
     }
@@ -174,7 +175,8 @@ void http2_open(struct http2_connection *connection)
 {
     static const nghttp2_settings_entry settings[] = {
         {NGHTTP2_SETTINGS_MAX_CONCURRENT_STREAMS, HTTP2_MAX_STREAMS},
-        {NGHTTP2_SETTINGS_MAX_HEADER_LIST_SIZE, HTTP2_MAX_HEADER_BYTES}};
+        {NGHTTP2_SETTINGS_MAX_HEADER_LIST_SIZE, HTTP2_MAX_HEADER_BYTES},
+        NO_PRIORITIES};
     nghttp2_session_callbacks *callbacks = NULL;
     connection->served_ms = uv_now(connection->stream.handle.loop);
     nghttp2_session_callbacks_new(&callbacks);
@@ -186,6 +188,7 @@ void http2_open(struct http2_connection *connection)
     nghttp2_session_server_new(&connection->session, callbacks, connection);
     nghttp2_session_callbacks_del(callbacks);
     nghttp2_submit_settings(or_abort(connection->session), 0, settings, COUNT_OF(settings));
+    widen_window(connection->session);
     flush(connection);
 }
 

@@ -13,7 +13,6 @@ enum { HTTP2_MAX_STREAMS = 1024, HTTP2_MAX_HEADER_BYTES = 16384 };
 /* One request and its answer. */
 struct exchange {
     struct job job; /* first, so that the job leads to the exchange */
-    uv_work_t work;
     struct http2_connection *connection;
     struct sbi_request request;
     struct sbi_response response;

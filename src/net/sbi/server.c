@@ -2,20 +2,17 @@
 #include "base/log.h"
 #include "net/interface.h"
 #include "net/limiter.h"
-#include "net/sbi/http2.h"
+#include "net/sbi/curves.h"
 #include "net/sbi/notices.h"
 #include "net/sbi/nrf.h"
 #include "proto/sbi/service.h"
-
-/* About a tenth of a second of work for the curves. */
-enum { SUCI_BACKLOG_LIMIT = 2048 };
 
 struct sbi_server {
     struct services services;
     struct streams streams;
     struct limiter limiter;
     struct notices *notices;
-    size_t sucis_waiting;
+    struct curves curves;
     struct nrf *nrf;
     struct sbi_service service; /* the worker's */
 };
@@ -44,20 +41,11 @@ static void request_done(struct job *job, bool stored);
 
 static void submit(struct exchange *exchange)
 {
-    exchange->job = (struct job){.run = run_request, .done = request_done};
+    exchange->job = (struct job){.run = run_request,
+                                 .done = request_done,
+                                 .from = &exchange->request.remote,
+                                 .about = exchange->request.revealed};
     worker_submit(server_of(exchange)->services.worker, &exchange->job);
-}
-
-static void open_suci(uv_work_t *work)
-{
-    sbi_open_suci(&((struct exchange *)work->data)->request);
-}
-
-static void suci_opened(uv_work_t *work, int status)
-{
-    (void)status; /* it is never cancelled */
-    server_of(work->data)->sucis_waiting--;
-    submit(work->data);
 }
 
 static void request_done(struct job *job, bool stored)
@@ -72,12 +60,8 @@ static void request_done(struct job *job, bool stored)
                       ip_format(&exchange->request.remote).text, (int)exchange->response.body.size,
                       exchange->response.body.data);
         http2_respond(exchange);
-    } else if (exchange->closed || server->sucis_waiting >= SUCI_BACKLOG_LIMIT) {
+    } else if (exchange->closed || !curves_submit(&server->curves, exchange)) {
         refuse(exchange, 503, "NF_CONGESTION", "the server is busy");
-    } else {
-        server->sucis_waiting++;
-        exchange->work.data = exchange;
-        uv_queue_work(server->services.loop, &exchange->work, open_suci, suci_opened);
     }
 }
 
@@ -122,6 +106,7 @@ static bool start(void *self, const struct services *services, struct error *err
     server->services = *services;
     server->notices = notices_new(services);
     sbi_service_open(&server->service, services->config, SPAN_OF(services->master->sealing.b));
+    curves_open(&server->curves, services->loop, submit);
     streams_open(&server->streams, services->loop, &kind, server);
     for (struct endpoint *at = listen.items; at < listen.items + listen.count; at++) {
         if (!streams_listen(&server->streams, at, TRANSPORT_TCP, error))
@@ -173,6 +158,7 @@ static void close_server(void *self)
     struct sbi_server *server = self;
     nrf_stop(server->nrf);
     streams_close(&server->streams);
+    curves_close(&server->curves);
     notices_free(server->notices);
     limiter_free(&server->limiter);
     sbi_service_close(&server->service);

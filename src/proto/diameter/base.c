@@ -28,7 +28,10 @@ size_t request_begin(struct buffer *out, const struct diameter_node *us, uint32_
     const size_t start = diameter_begin(out, &header);
     if (application) {
         const size_t session = group_begin(out, AVP_SESSION_ID);
-        write_format(out, "%s;%u;%u", us->host, us->started, id);
+        write_texts(out, (const char *[]){us->host, ";", NULL});
+        write_decimal(out, us->started);
+        write_be(out, 1, ';');
+        write_decimal(out, id);
         group_end(out, session);
         write_application(out, application);
         avp_write_number(out, AVP_AUTH_SESSION_STATE, NO_STATE_MAINTAINED);

@@ -1,6 +1,6 @@
 #include "proto/diameter/codec.h"
 
-enum { VERSION = 1, AVP_FLAG_VENDOR = 0x80, AVP_FLAG_MANDATORY = 0x40 };
+enum { VERSION = 1 };
 enum { AT_MESSAGE_LENGTH = 1, AT_AVP_LENGTH = 5, LENGTH_SIZE = 3 };
 
 enum frame diameter_read(struct diameter_message *message, struct span bytes)
@@ -22,31 +22,6 @@ enum frame diameter_read(struct diameter_message *message, struct span bytes)
         return FRAME_BAD_LENGTH;
     message->avps = read_span(&in, length - DIAMETER_HEADER_SIZE);
     return in.overrun ? FRAME_PARTIAL : FRAME_WHOLE;
-}
-
-static size_t header_size(uint8_t flags)
-{
-    return flags & AVP_FLAG_VENDOR ? 12 : 8;
-}
-
-bool avp_read(struct avp *avp, struct reader *in)
-{
-    if (in->left == 0)
-        return false;
-    avp->code = read_u32(in);
-    avp->flags = read_u8(in);
-    const size_t length = read_be(in, LENGTH_SIZE);
-    avp->vendor = avp->flags & AVP_FLAG_VENDOR ? read_u32(in) : 0;
-    /* Too short a length wraps round, and so overruns. */
-    avp->data = read_span(in, length - header_size(avp->flags));
-    if (in->left > 0) /* some peers leave a group's last AVP unpadded */
-        read_span(in, (0 - length) % 4);
-    return !in->overrun;
-}
-
-bool avp_is(const struct avp *avp, uint32_t id)
-{
-    return avp->code == (id & AVP_CODE_MASK) && avp->vendor == (id & AVP_3GPP ? VENDOR_3GPP : 0);
 }
 
 bool avp_is_mandatory(const struct avp *avp)
@@ -97,21 +72,26 @@ void diameter_end(struct buffer *out, size_t start)
     store_be(out->data + start + AT_MESSAGE_LENGTH, LENGTH_SIZE, out->size - start);
 }
 
-static size_t avp_begin(struct buffer *out, const struct avp *avp)
+/* Returns where its data goes, with the padding already behind that. */
+static inline uint8_t *avp_make(struct buffer *out, struct avp avp, size_t size)
 {
-    const size_t start = out->size;
-    write_be(out, 4, avp->code);
-    write_be(out, 1, avp->flags & (AVP_FLAG_VENDOR | AVP_FLAG_MANDATORY));
-    write_be(out, LENGTH_SIZE, 0);
-    if (avp->flags & AVP_FLAG_VENDOR)
-        write_be(out, 4, avp->vendor);
-    return start;
+    const size_t length = avp_header_size(avp.flags) + size;
+    const size_t padded = length + (0 - length) % 4;
+    uint8_t *start = buffer_extend(out, padded);
+    store_be(start + padded - 4, 4, 0);
+    store_be(start, 4, avp.code);
+    store_be(start + 4, 4,
+             (size_t)(avp.flags & (AVP_FLAG_VENDOR | AVP_FLAG_MANDATORY)) << 24 | length);
+    if (avp.flags & AVP_FLAG_VENDOR)
+        store_be(start + 8, 4, avp.vendor);
+    return start + avp_header_size(avp.flags);
 }
 
 size_t group_begin(struct buffer *out, uint32_t id)
 {
-    const struct avp avp = avp_blank(id);
-    return avp_begin(out, &avp);
+    const size_t start = out->size;
+    avp_make(out, avp_blank(id), 0);
+    return start;
 }
 
 void group_end(struct buffer *out, size_t start)
@@ -123,16 +103,12 @@ void group_end(struct buffer *out, size_t start)
 
 void avp_write(struct buffer *out, const struct avp *avp)
 {
-    const size_t start = avp_begin(out, avp);
-    write_span(out, avp->data);
-    group_end(out, start);
+    bytes_copy(avp_make(out, *avp, avp->data.size), avp->data.data, avp->data.size);
 }
 
 void avp_write_bytes(struct buffer *out, uint32_t id, const uint8_t *bytes, size_t size)
 {
-    const size_t start = group_begin(out, id);
-    write_bytes(out, bytes, size);
-    group_end(out, start);
+    bytes_copy(avp_make(out, avp_blank(id), size), bytes, size);
 }
 
 void avp_write_text(struct buffer *out, uint32_t id, const char *text)
@@ -142,9 +118,7 @@ void avp_write_text(struct buffer *out, uint32_t id, const char *text)
 
 void avp_write_number(struct buffer *out, uint32_t id, uint32_t number)
 {
-    const size_t start = group_begin(out, id);
-    write_be(out, 4, number);
-    group_end(out, start);
+    store_be(avp_make(out, avp_blank(id), 4), 4, number);
 }
 
 /* 4.3.1: behind IANA's number for the address family. */

@@ -36,10 +36,35 @@ struct avp {
     struct span data;
 };
 
-/* False at the end, and at an AVP whose length is wrong, which sets the reader's `overrun`. */
-bool avp_read(struct avp *avp, struct reader *in);
+enum { AVP_FLAG_VENDOR = 0x80, AVP_FLAG_MANDATORY = 0x40 };
 
-bool avp_is(const struct avp *avp, uint32_t id);
+static inline size_t avp_header_size(uint8_t flags)
+{
+    return flags & AVP_FLAG_VENDOR ? 12 : 8;
+}
+
+/* False at the end, and at an AVP whose length is wrong, which sets the reader's `overrun`. */
+static inline bool avp_read(struct avp *avp, struct reader *in)
+{
+    if (in->left == 0)
+        return false;
+    avp->code = read_u32(in);
+    const uint32_t flags_and_length = read_u32(in);
+    const size_t length = flags_and_length & 0xffffff;
+    avp->flags = (uint8_t)(flags_and_length >> 24);
+    avp->vendor = avp->flags & AVP_FLAG_VENDOR ? read_u32(in) : 0;
+    /* Too short a length wraps round, and so overruns. */
+    avp->data = read_span(in, length - avp_header_size(avp->flags));
+    if (in->left > 0) /* some peers leave a group's last AVP unpadded */
+        read_span(in, (0 - length) % 4);
+    return !in->overrun;
+}
+
+static inline bool avp_is(const struct avp *avp, uint32_t id)
+{
+    return avp->code == (id & AVP_CODE_MASK) && avp->vendor == (id & AVP_3GPP ? VENDOR_3GPP : 0);
+}
+
 bool avp_is_mandatory(const struct avp *avp);
 
 /* The first with that id. If there is none, its data is NULL. */

@@ -6,6 +6,7 @@
 #include "proto/sbi/inquiry.h"
 #include "proto/sbi/operations.h"
 
+#define JSON "application/json"
 #define HAL_JSON "application/3gppHal+json"
 
 struct context {
@@ -47,23 +48,12 @@ static struct context *find_context(const struct sbi_call *call, enum auth_metho
     return NULL;
 }
 
-static json_t *links(const struct sbi_call *call, const struct context *context)
+static json_t *eap_links(const struct sbi_call *call, const struct context *context)
 {
-    const bool eap = context->inquiry.method == METHOD_EAP_AKA_PRIME;
-    return json_pack("{s{so}}", eap ? "eap-session" : "5g-aka", "href",
-                     json_sprintf("http://%s/nausf-auth/v1/ue-authentications/%s/%s",
+    return json_pack("{s{so}}", "eap-session", "href",
+                     json_sprintf("http://%s/nausf-auth/v1/ue-authentications/%s/eap-session",
                                   call->request->authority,
-                                  hex_of(context->id.b, sizeof context->id).text,
-                                  eap ? "eap-session" : "5g-aka-confirmation"));
-}
-
-static void answer_created(const struct sbi_call *call, const struct context *context,
-                           const char *type, json_t *data)
-{
-    sbi_created(call->response, call->request, hex_of(context->id.b, sizeof context->id).text,
-                json_pack("{ss so so}", "authType", type, "5gAuthData", data, "_links",
-                          links(call, context)));
-    call->response->content_type = HAL_JSON;
+                                  hex_of(context->id.b, sizeof context->id).text));
 }
 
 static void begin_5g_aka(const struct sbi_call *call, const struct inquiry *inquiry)
@@ -75,10 +65,17 @@ static void begin_5g_aka(const struct sbi_call *call, const struct inquiry *inqu
     kdf_5g(&context->keys, &vector.expected, &vector.challenge,
            span_of_text(inquiry->network_name.text));
     wipe(&vector.expected, sizeof vector.expected);
-    answer_created(call, context, "5G_AKA",
-                   json_pack("{so so so}", "rand", hex_json(SPAN_OF(vector.challenge.rand.b)),
-                             "hxresStar", hex_json(SPAN_OF(context->keys.hashed_res_star.b)),
-                             "autn", hex_json(SPAN_OF(vector.challenge.autn.b))));
+    sbi_created(call->response, call->request, hex_of(context->id.b, sizeof context->id).text,
+                NULL);
+    sbi_write_body(call->response, HAL_JSON,
+                   (const char *[]){
+                       "{\"authType\":\"5G_AKA\",\"5gAuthData\":{\"rand\":\"",
+                       hex_of(vector.challenge.rand.b, sizeof(struct rand)).text,
+                       "\",\"hxresStar\":\"",
+                       hex_of(context->keys.hashed_res_star.b, sizeof(struct res_star)).text,
+                       "\",\"autn\":\"", hex_of(vector.challenge.autn.b, sizeof(struct autn)).text,
+                       "\"},\"_links\":{\"5g-aka\":{\"href\":\"", call->response->location,
+                       "/5g-aka-confirmation\"}}}", NULL});
 }
 
 static json_t *payload_json(struct buffer *packet)
@@ -106,7 +103,10 @@ static void begin_eap(const struct sbi_call *call, const struct inquiry *inquiry
     struct context *context = add_context(call, inquiry);
     eap_begin_for_supi(&call->service->eap, call->home, access_of(context), context->exchange,
                        inquiry->auth.identity, &packet);
-    answer_created(call, context, "EAP_AKA_PRIME", payload_json(&packet));
+    sbi_created(call->response, call->request, hex_of(context->id.b, sizeof context->id).text,
+                json_pack("{ss so so}", "authType", "EAP_AKA_PRIME", "5gAuthData",
+                          payload_json(&packet), "_links", eap_links(call, context)));
+    call->response->content_type = HAL_JSON;
 }
 
 void ausf_authenticate(const struct sbi_call *call)
@@ -117,17 +117,20 @@ void ausf_authenticate(const struct sbi_call *call)
         (inquiry.method == METHOD_EAP_AKA_PRIME ? begin_eap : begin_5g_aka)(call, &inquiry);
 }
 
-/* Ends the context. With no key, it has failed. */
-static void conclude(const struct sbi_call *call, const struct context *context, json_t *body,
+/* Ends the context. With no key, it has failed. `start` opens the body, up to its next member. */
+static void conclude(const struct sbi_call *call, const struct context *context, const char *start,
                      const char *key_name, const struct key_seaf *key)
 {
-    json_object_set_new(body, "authResult",
-                        json_string(key ? "AUTHENTICATION_SUCCESS" : "AUTHENTICATION_FAILURE"));
-    if (key) {
-        json_object_set_new(body, "supi", supi_json(context->inquiry.auth.identity));
-        json_object_set_new(body, key_name, hex_json(SPAN_OF(key->b)));
-    }
-    sbi_answer(call->response, 200, body);
+    sbi_answer(call->response, 200, NULL);
+    if (key)
+        sbi_write_body(
+            call->response, JSON,
+            (const char *[]){start, "\"authResult\":\"AUTHENTICATION_SUCCESS\",\"supi\":\"imsi-",
+                             imsi_format(context->inquiry.auth.identity).text, "\",\"", key_name,
+                             "\":\"", hex_of(key->b, sizeof key->b).text, "\"}", NULL});
+    else
+        sbi_write_body(call->response, JSON,
+                       (const char *[]){start, "\"authResult\":\"AUTHENTICATION_FAILURE\"}", NULL});
     expiring_remove(&call->service->contexts, key_of(&context->id));
 }
 
@@ -146,7 +149,7 @@ void ausf_confirm(const struct sbi_call *call)
     const bool right =
         !card_failed && secret_equal(given.b, context->keys.res_star.b, sizeof given.b) &&
         home_identify(call->home, context->inquiry.auth.identity, false, &subscriber) == OUTCOME_OK;
-    conclude(call, context, json_object(), "kseaf", right ? &context->keys.k_seaf : NULL);
+    conclude(call, context, "{", "kseaf", right ? &context->keys.k_seaf : NULL);
 }
 
 static void take_eap_packet(const struct sbi_call *call, struct context *context, struct span heard)
@@ -157,21 +160,23 @@ static void take_eap_packet(const struct sbi_call *call, struct context *context
     const enum eap_verdict verdict = eap_serve(&call->service->eap, call->home, access_of(context),
                                                context->exchange, heard, &said)
                                          .verdict;
-    json_t *body = json_pack("{so}", "eapPayload", payload_json(&said));
+    json_t *payload = payload_json(&said);
     if (verdict == EAP_IGNORE) {
-        json_decref(body);
         sbi_bad_member(call->response, call->request->json, "eapPayload");
     } else if (verdict == EAP_CONTINUE) {
-        json_object_set_new(body, "_links", links(call, context));
-        sbi_answer(call->response, 200, body);
+        sbi_answer(call->response, 200,
+                   json_pack("{sO so}", "eapPayload", payload, "_links", eap_links(call, context)));
         call->response->content_type = HAL_JSON;
     } else {
         memcpy(k_ausf.b, context->exchange->keys.emsk.b, sizeof k_ausf); /* TS 33.501 6.1.3.1 */
         kdf_k_seaf(&k_seaf, &k_ausf, span_of_text(context->inquiry.network_name.text));
-        conclude(call, context, body, "kSeaf", verdict == EAP_ACCEPT ? &k_seaf : NULL);
+        char *start = format_text("{\"eapPayload\":\"%s\",", json_string_value(payload));
+        conclude(call, context, start, "kSeaf", verdict == EAP_ACCEPT ? &k_seaf : NULL);
+        free(start);
         wipe(&k_ausf, sizeof k_ausf);
         wipe(&k_seaf, sizeof k_seaf);
     }
+    json_decref(payload);
 }
 
 void ausf_eap_session(const struct sbi_call *call)

@@ -14,17 +14,16 @@ bool sbi_may_serve(const struct sbi_call *call, struct plmn serving)
 /* The name pads the MNC to three digits, so it may stand for either of two networks. */
 static bool read_network_name(struct inquiry *inquiry, const struct sbi_call *call)
 {
-    enum { AT_MNC = 6, AT_MCC = 13 };
     const json_t *body = call->request->json;
     const char *name = json_string_value(json_object_get(body, "servingNetworkName"));
     bool well_formed = false;
     if (!name || strlen(name) != sizeof inquiry->network_name.text - 1)
         return sbi_bad_member(call->response, body, "servingNetworkName");
-    for (int mnc_digits = 2; mnc_digits <= 3; mnc_digits++) {
-        char digits[8];
+    for (size_t mnc_digits = 2; mnc_digits <= 3; mnc_digits++) {
+        char digits[8] = "";
         struct plmn plmn;
-        snprintf(digits, sizeof digits, "%.3s%.*s", name + AT_MCC, mnc_digits,
-                 name + AT_MNC + 3 - mnc_digits);
+        memcpy(digits, name + NAME_AT_MCC, 3);
+        memcpy(digits + 3, name + NAME_AT_MNC + 3 - mnc_digits, mnc_digits);
         if (!plmn_parse(&plmn, digits) || strcmp(serving_network_name(plmn).text, name) != 0)
             continue;
         well_formed = true;
@@ -85,9 +84,16 @@ static unsigned ind_of(const struct sbi_call *call)
     const struct sbi_request *request = call->request;
     if (request->peer->ind != IND_BY_NODE)
         return request->peer->ind;
-    return node_ind(node_number(call->home->context.state,
-                                span_of_text(ip_format(&request->remote).text),
-                                span_of_text("5g")));
+    struct sbi_service *service = call->service;
+    struct state *state = call->home->context.state;
+    if (!service->last_node || service->last_epoch != state->epoch ||
+        memcmp(&service->last_remote, &request->remote, sizeof request->remote) != 0) {
+        service->last_node =
+            node_number(state, span_of_text(ip_format(&request->remote).text), span_of_text("5g"));
+        service->last_epoch = state->epoch;
+        service->last_remote = request->remote;
+    }
+    return node_ind(service->last_node);
 }
 
 bool inquiry_read(struct inquiry *inquiry, const struct sbi_call *call, const char *supi_or_suci)

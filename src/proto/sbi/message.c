@@ -4,6 +4,8 @@
 #include "base/secret.h"
 #include "base/text.h"
 
+enum { USUAL_SIZE = 384 };
+
 void sbi_request_free(struct sbi_request *request)
 {
     buffer_free(&request->body);
@@ -38,9 +40,20 @@ void sbi_answer(struct sbi_response *response, unsigned status, json_t *body)
 void sbi_created(struct sbi_response *response, const struct sbi_request *request, const char *id,
                  json_t *body)
 {
-    response->location = format_text("http://%s%s%s%s", request->authority, request->path,
-                                     id ? "/" : "", id ? id : "");
+    struct buffer location = {0};
+    buffer_reserve(&location, USUAL_SIZE);
+    write_texts(&location, (const char *[]){"http://", request->authority, request->path,
+                                            id ? "/" : NULL, id, NULL});
+    write_be(&location, 1, '\0');
+    response->location = (char *)location.data;
     sbi_answer(response, 201, body);
+}
+
+void sbi_write_body(struct sbi_response *response, const char *type, const char *const *texts)
+{
+    response->content_type = type;
+    buffer_reserve(&response->body, USUAL_SIZE);
+    write_texts(&response->body, texts);
 }
 
 static bool answer_problem(struct sbi_response *response, unsigned status, const char *cause,

@@ -53,6 +53,12 @@ void sbi_answer(struct sbi_response *response, unsigned status, json_t *body);
 void sbi_created(struct sbi_response *response, const struct sbi_request *request, const char *id,
                  json_t *body);
 
+/*
+ * After either, with no body: adds pieces of JSON that need no escaping, ended by NULL. It is for
+ * the answers of 5G-AKA, which would otherwise spend a third of their time in the library.
+ */
+void sbi_write_body(struct sbi_response *response, const char *type, const char *const *texts);
+
 /* ProblemDetails. All return false. `cause` may be NULL. */
 bool sbi_problem(struct sbi_response *response, unsigned status, const char *cause,
                  const char *detail);

@@ -77,7 +77,7 @@ static bool matches(const char *pattern, struct sbi_request *request)
         if (length == 0 || length > SBI_PARAMETER_MAX)
             return false;
         if (*pattern == '*' && first) {
-            snprintf(request->parameter, sizeof request->parameter, "%.*s", (int)length, path);
+            *(char *)mempcpy(request->parameter, path, length) = '\0';
             first = false;
         }
         path += length;
@@ -108,28 +108,30 @@ static bool parse_body(struct sbi_request *request, struct sbi_response *respons
 
 bool sbi_route(struct sbi_request *request, struct sbi_response *response)
 {
-    char allow[sizeof response->allow] = "";
     char *question = strchr(request->path, '?');
     if (question) {
         *question = '\0';
         request->query = question + 1;
     }
-    if (!is_printable_ascii(request->path) || !is_printable_ascii(request->authority))
-        return sbi_problem(response, 400, "INVALID_MSG_FORMAT", "the URI is not ASCII");
+    if (!is_printable_ascii(request->path) || !is_printable_ascii(request->authority) ||
+        strpbrk(request->authority, "\"\\"))
+        return sbi_problem(response, 400, "INVALID_MSG_FORMAT",
+                           "the URI has a character that none may have");
     for (const struct sbi_route *route = routes; route < routes + COUNT_OF(routes); route++) {
-        if (!matches(route->pattern, request))
-            continue;
-        if (strcmp(route->method, request->method) == 0) {
+        if (strcmp(route->method, request->method) == 0 && matches(route->pattern, request)) {
             request->route = route;
             return parse_body(request, response);
         }
-        const size_t length = strlen(allow);
-        snprintf(allow + length, sizeof allow - length, "%s%s", length ? ", " : "", route->method);
     }
-    memcpy(response->allow, allow, sizeof allow);
-    return *allow ? sbi_problem(response, 405, NULL, "that method is not served there")
-                  : sbi_problem(response, 404, "RESOURCE_URI_STRUCTURE_NOT_FOUND",
-                                "there is no such resource");
+    for (const struct sbi_route *route = routes; route < routes + COUNT_OF(routes); route++) {
+        const size_t length = strlen(response->allow);
+        if (matches(route->pattern, request))
+            snprintf(response->allow + length, sizeof response->allow - length, "%s%s",
+                     length ? ", " : "", route->method);
+    }
+    return *response->allow ? sbi_problem(response, 405, NULL, "that method is not served there")
+                            : sbi_problem(response, 404, "RESOURCE_URI_STRUCTURE_NOT_FOUND",
+                                          "there is no such resource");
 }
 
 void sbi_serve(const struct sbi_call *call)

@@ -10,6 +10,11 @@ struct sbi_service {
     struct expiring contexts; /* authentications that await their confirmation */
     struct eap_config eap_config;
     struct eap_server eap;
+
+    /* The node of the last peer, which holds for one epoch of the state. */
+    struct ip_address last_remote;
+    uint32_t last_node;
+    uint64_t last_epoch;
 };
 
 void sbi_service_open(struct sbi_service *service, const struct config *config, struct span secret);

@@ -42,16 +42,36 @@ static bool made_token(struct subscriber *subscriber, const struct auth_request 
            token_open(count, &keys_of(subscriber)->token, &request->resync, request->identity);
 }
 
-/* To the end, so that the time taken does not give the subscriber's place. */
-static struct subscriber *search_bucket(const struct state *state, uint16_t number,
+static struct bucket largest_bucket(const struct state *state)
+{
+    struct bucket largest = {0};
+    for (size_t number = 0; number < state->bucket_capacity; number++)
+        if (state->buckets[number].count > largest.count)
+            largest = state->buckets[number];
+    return largest;
+}
+
+/*
+ * To the end, and on through the largest bucket, so that the time taken gives neither the
+ * subscriber's place nor the bucket: requests behind this one wait for it, and can see that time.
+ */
+static struct subscriber *search_bucket(struct scheme_context *context, uint16_t number,
                                         const struct auth_request *request, uint64_t *count)
 {
-    const struct bucket bucket = state_bucket(state, number);
+    const struct bucket bucket = state_bucket(context->state, number);
+    if (bucket.count == 0)
+        return NULL;
+    const struct bucket largest = largest_bucket(context->state);
+    if (context->may_search && !context->may_search(context->gate, largest.count)) {
+        context->tallies.refused_searches++;
+        return NULL;
+    }
     struct subscriber *found = NULL;
-    for (size_t i = 0; i < bucket.count; i++) {
-        struct subscriber *candidate = state_slot(state, bucket.slots[i]);
+    for (size_t i = 0; i < largest.count; i++) {
+        const uint32_t slot = (i < bucket.count ? bucket : largest).slots[i];
+        struct subscriber *candidate = state_slot(context->state, slot);
         uint64_t candidate_count = 0;
-        if (made_token(candidate, request, &candidate_count)) {
+        if (made_token(candidate, request, &candidate_count) && i < bucket.count) {
             found = candidate;
             *count = candidate_count;
         }
@@ -71,7 +91,7 @@ static struct subscriber *recover(struct scheme_context *context, struct subscri
     uint64_t count = 0;
     struct subscriber *found = holder;
     if (!holder || holder->bucket != bucket || !made_token(holder, request, &count))
-        found = search_bucket(context->state, bucket, request, &count);
+        found = search_bucket(context, bucket, request, &count);
     if (!found)
         return NULL;
     if (!subscriber_has_card(found)) { /* a backup from before the card was issued */
