@@ -1,5 +1,8 @@
 #include "net/worker.h"
 
+#include <sys/timerfd.h>
+#include <unistd.h>
+
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
@@ -19,7 +22,10 @@ struct worker {
     uv_thread_t thread;
     uv_async_t finished_signal;
     uv_prepare_t hand_over;
-    uv_timer_t delay_timer;
+    /* libuv's timers count whole milliseconds from their start, which would give that start away.
+     */
+    int delay_fd;
+    uv_poll_t delay_timer;
     unsigned open_handles;
 
     /* The loop's. */
@@ -177,24 +183,27 @@ static void complete(struct worker *worker, struct job *job)
 }
 
 /* Every job waits equally long, so they fall due in order. */
-static void release_delayed(uv_timer_t *timer)
+static void release_delayed(uv_poll_t *timer, int status, int events)
 {
     struct worker *worker = timer->data;
     const uint64_t delay_us = UINT64_C(1000) * worker->site->config.token_delay_ms;
     const uint64_t now_us = clock_monotonic_us();
+    (void)status, (void)events;
     while (worker->delayed.first && worker->delayed.first->submitted_us + delay_us <= now_us)
         complete(worker, pop(&worker->delayed));
-    if (worker->delayed.first) {
-        const uint64_t wait_us = worker->delayed.first->submitted_us + delay_us - now_us;
-        uv_update_time(timer->loop);
-        uv_timer_start(timer, release_delayed, wait_us / 1000 + 1, 0);
-    }
+    /* Setting it also quiets it, and 0 stops it. */
+    const uint64_t due_us =
+        worker->delayed.first ? worker->delayed.first->submitted_us + delay_us : 0;
+    const struct itimerspec due = {
+        .it_value = {(time_t)(due_us / 1000000), (long)(due_us % 1000000) * 1000}};
+    timerfd_settime(worker->delay_fd, TFD_TIMER_ABSTIME, &due, NULL);
 }
 
 static void collect(uv_async_t *handle)
 {
     struct worker *worker = handle->data;
     struct queue finished = {0};
+    const bool timer_is_set = worker->delayed.first != NULL;
     uv_mutex_lock(&worker->mutex);
     move_all(&finished, &worker->finished);
     uv_mutex_unlock(&worker->mutex);
@@ -205,8 +214,8 @@ static void collect(uv_async_t *handle)
         else
             complete(worker, job);
     }
-    if (!uv_is_active((uv_handle_t *)&worker->delay_timer))
-        release_delayed(&worker->delay_timer);
+    if (worker->delayed.first && !timer_is_set)
+        release_delayed(&worker->delay_timer, 0, 0);
 }
 
 struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
@@ -219,7 +228,9 @@ struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
     uv_cond_init(&worker->wake);
     uv_async_init(loop, &worker->finished_signal, collect);
     uv_prepare_init(loop, &worker->hand_over);
-    uv_timer_init(loop, &worker->delay_timer);
+    worker->delay_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
+    or_abort(uv_poll_init(loop, &worker->delay_timer, worker->delay_fd) == 0 ? worker : NULL);
+    uv_poll_start(&worker->delay_timer, UV_READABLE, release_delayed);
     worker->finished_signal.data = worker->hand_over.data = worker->delay_timer.data = worker;
     uv_prepare_start(&worker->hand_over, hand_over);
     or_abort(uv_thread_create(&worker->thread, work, worker) == 0 ? worker : NULL);
@@ -263,4 +274,5 @@ void worker_close(struct worker *worker)
     worker->open_handles = COUNT_OF(handles);
     for (size_t i = 0; i < COUNT_OF(handles); i++)
         uv_close(handles[i], free_when_closed);
+    close(worker->delay_fd);
 }

@@ -85,8 +85,14 @@ struct imsi pool_draw(struct scheme_context *context, struct subscriber *subscri
     }
     holds->draws++;
 
-    /* Only in a pool that is all but full does this come to counting upwards. */
+    const struct imsi first_try = context->next_try;
     const uint64_t size = pool_size(context->state);
+    context->next_try = imsi_complete(context->state->site.pool, rng_below(context->rng, size));
+    map_prefetch(&context->state->tables[TABLE_ALIASES], context->next_try.packed);
+    if (pool_contains(context->state, first_try) && pool_claim(context, subscriber, first_try))
+        return first_try;
+
+    /* Only in a pool that is all but full does this come to counting upwards. */
     uint64_t number = 0;
     for (uint64_t tries = 0;; tries++) {
         number = tries < RANDOM_TRIES ? rng_below(context->rng, size) : (number + 1) % size;

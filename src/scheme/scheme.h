@@ -34,6 +34,7 @@ struct scheme_context {
     struct pool_policy policy;
     int64_t now;
     struct tallies tallies;
+    struct imsi next_try; /* pool_draw's: drawn early, so that its place is in the cache by then */
     /* Whether the peer that asks may have so many subscribers searched. NULL allows any. */
     bool (*may_search)(void *gate, size_t candidates);
     void *gate;
