@@ -211,7 +211,16 @@ class Subscription(SbiTest):
         purge = lambda **other: self.amf.ask("PATCH", path, {"guami": {**GUAMI, **other}, "purgeFlag": True})
         self.assert_problem(purge(amfId="020041"), 403, "INVALID_GUAMI")
         self.assert_problem(purge(plmnId={"mcc": "999", "mnc": "70"}), 403, "SERVING_NETWORK_NOT_AUTHORIZED")
-        self.assertEqual([purge().status, purge().status], [204, 403])
+        self.assertEqual([purge().status, purge().status], [204, 204])
+        self.assert_problem(self.amf.ask("PATCH", path, {"guami": GUAMI}), 403, "INVALID_GUAMI")
+
+    def test_an_amf_may_purge_what_was_cancelled(self):
+        self.site.add()
+        self.serve()
+        path = f"/nudm-uecm/v1/{SUPI}/registrations/amf-3gpp-access"
+        self.assertEqual(self.amf.ask("PUT", path, {"guami": GUAMI, "ratType": "NR"}).status, 201)
+        self.site.run("subscriber", "set", IMSI, "--barred", "true")
+        self.assertEqual(self.amf.ask("PATCH", path, {"guami": GUAMI, "purgeFlag": True}).status, 204)
 
 
 class Notices(SbiTest):

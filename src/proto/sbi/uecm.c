@@ -67,9 +67,15 @@ void uecm_modify_amf(const struct sbi_call *call)
 {
     struct registration registration;
     const bool purge = json_is_true(json_object_get(call->request->json, "purgeFlag"));
-    if (read_registration(&registration, call) &&
-        sbi_check(call->response, call->home,
-                  (purge ? home_purge : home_check_serving)(call->home, &registration)))
+    struct route other;
+    if (!read_registration(&registration, call))
+        return;
+    enum outcome outcome = (purge ? home_purge : home_check_serving)(call->home, &registration);
+    /* Open5GS's AMF purges even a registration that we have just cancelled. */
+    if (purge && outcome == OUTCOME_NOT_SERVING &&
+        !registration_find(call->home->context.state, registration.identity, DOMAIN_AMF, &other))
+        outcome = OUTCOME_OK;
+    if (sbi_check(call->response, call->home, outcome))
         sbi_answer(call->response, 204, NULL);
 }
 
