@@ -63,6 +63,7 @@ class Connection(socketserver.StreamRequestHandler):
     def handle(self):
         inflater, headers, body = ctypes.c_void_p(), {}, b""
         nghttp2.nghttp2_hd_inflate_new(ctypes.byref(inflater))
+        self.server.connections.append(self.connection)
         self.connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         with contextlib.suppress(ConnectionError):
             self.rfile.read(PREFACE_SIZE)
@@ -88,7 +89,7 @@ class Mock(socketserver.ThreadingTCPServer):
     def __init__(self, test, answer, listening=True):
         super().__init__(("127.0.0.1", 0), Connection, bind_and_activate=False)
         self.server_bind()
-        self.test, self.answer, self.requests = test, answer, []
+        self.test, self.answer, self.requests, self.connections = test, answer, [], []
         self.address = "127.0.0.1:%d" % self.server_address[1]
         test.addCleanup(self.server_close)
         if listening:

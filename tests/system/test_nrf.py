@@ -1,4 +1,5 @@
 """Registration with an NRF (TS 29.510 5.2.2), against a mock."""
+import socket
 import time
 import uuid
 
@@ -89,6 +90,16 @@ class Registration(SiteTest):
         before = nrf.wait()
         nrf.profiles.clear()
         self.assertEqual(nrf.wait(), before)
+
+    def test_heartbeats_share_a_connection_that_the_nrf_may_close(self):
+        nrf = Nrf(self)
+        server = self.serve(nrf)
+        wait_for(lambda: len(nrf.seen("PATCH")) >= 6)
+        self.assertEqual(len(nrf.connections), 1)
+        nrf.connections[0].shutdown(socket.SHUT_RDWR)
+        wait_for(lambda: len(nrf.seen("PATCH")) >= 12)
+        self.assertEqual((len(nrf.connections), len(nrf.seen("PUT"))), (2, 3))
+        self.assertNotIn("nrf: lost", server.log())
 
     def test_it_waits_for_an_nrf_and_reports_each_outage_once(self):
         nrf = Nrf(self, listening=False)

@@ -12,7 +12,7 @@ enum { SBI_REPLY_LIMIT = 1 << 20, SBI_URI_LIMIT = 1024 };
 
 struct sbi_client {
     int fd;
-    nghttp2_session *session;
+    nghttp2_session *session; /* NULL once the connection has failed or is closed */
     char authority[sizeof(struct endpoint) + 8];
     const char *user_agent; /* the kind of function that we are (TS 29.500 5.2.2.2) */
     unsigned timeout_ms;    /* for a whole request and its reply */

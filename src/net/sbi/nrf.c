@@ -50,6 +50,7 @@ struct nrf {
     struct endpoint *servers;
     size_t server_count;
     const struct endpoint *current; /* the one that has all our instances, if any */
+    struct sbi_client client;       /* open only towards `current` */
     bool failing;
     struct instance instances[COUNT_OF(functions)];
 };
@@ -130,14 +131,28 @@ static bool keep_registered(struct sbi_client *client, struct instance *instance
            accept_reply(instance, &reply, error);
 }
 
-/* Each visit has its own connection, so that an NRF may close idle ones as it likes. */
+static bool keep_all_registered(struct nrf *nrf, struct error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(nrf->instances); i++)
+        ok = keep_registered(&nrf->client, &nrf->instances[i], error);
+    return ok;
+}
+
+/*
+ * The connection is kept, since Open5GS's NRF logs two lines for each one that ends. An NRF may
+ * close it while it is idle, so its loss alone is no outage.
+ */
 static bool visit(struct nrf *nrf, const struct endpoint *server, struct error *error)
 {
-    struct sbi_client client;
-    bool ok = sbi_client_open(&client, server, NULL, TIMEOUT_MS, error);
-    for (size_t i = 0; ok && i < COUNT_OF(nrf->instances); i++)
-        ok = keep_registered(&client, &nrf->instances[i], error);
-    sbi_client_close(&client);
+    bool ok = nrf->client.session && keep_all_registered(nrf, error);
+    if (!nrf->client.session) {
+        sbi_client_close(&nrf->client);
+        ok = sbi_client_open(&nrf->client, server, NULL, TIMEOUT_MS, error) &&
+             keep_all_registered(nrf, error);
+    }
+    if (!ok)
+        sbi_client_close(&nrf->client);
     for (size_t i = 0; !ok && i < COUNT_OF(nrf->instances); i++)
         nrf->instances[i].registered = false;
     return ok;
@@ -217,6 +232,7 @@ static void *run(void *argument)
     do
         tend(nrf);
     while (rest(nrf, interval_ms(nrf)));
+    sbi_client_close(&nrf->client);
     if (nrf->current)
         deregister(nrf);
     for (size_t i = 0; i < COUNT_OF(nrf->instances); i++) {
@@ -248,6 +264,7 @@ struct nrf *nrf_start(const struct config *config, struct endpoint listening, st
         return NULL;
     }
     struct nrf *nrf = allocate(1, sizeof *nrf);
+    nrf->client.fd = -1;
     nrf->server_count = sbi->nrf.count;
     nrf->servers = allocate(nrf->server_count, sizeof *nrf->servers);
     memcpy(nrf->servers, sbi->nrf.items, nrf->server_count * sizeof *nrf->servers);
