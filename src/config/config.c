@@ -73,6 +73,7 @@ static bool read_gsup(void *field, struct value value, const struct setting *set
 {
     static const struct setting settings[] = {
         {"listen", read_endpoints, offsetof(struct gsup_config, listen), 0, GSUP_PORT},
+        {"guard_every_peer", read_flag, offsetof(struct gsup_config, guard_every_peer), 0, 0},
         {"peers", read_gsup_peers, offsetof(struct gsup_config, peers), 0, 0},
     };
     struct gsup_config *gsup = field;

@@ -32,6 +32,7 @@ struct sbi_config {
 
 struct gsup_config {
     struct endpoints listen;
+    bool guard_every_peer;
     struct peer_rules peers;
 };
 

@@ -70,14 +70,14 @@ static void take_message(struct gsup_connection *connection, const struct gsup_m
 static void take_control(struct gsup_connection *connection, const struct ipa_frame *frame)
 {
     struct stream *stream = &connection->stream;
-    const struct peer_rules *rules = &gsup_server_of(connection)->services.config->gsup.peers;
+    const struct gsup_config *config = &gsup_server_of(connection)->services.config->gsup;
     struct error why;
     if (frame->kind == IPA_PING || frame->kind == IPA_ID_ACK)
         ipa_write_control(&stream->out, frame->kind == IPA_PING ? IPA_PONG : IPA_ID_ACK);
     /* The first name stays, since the worker may be reading it. */
     if (frame->kind != IPA_ID_RESPONSE || connection->peer.rule)
         return;
-    if (gsup_peer_identify(&connection->peer, frame->body, rules, &stream->remote, &why))
+    if (gsup_peer_identify(&connection->peer, frame->body, config, &stream->remote, &why))
         log_peer(LOG_INFO, connection, "is connected", "");
     else
         turn_away(connection, why.text);

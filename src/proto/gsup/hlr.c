@@ -8,11 +8,19 @@
 /* TS 29.272 7.3.31. */
 enum { NO_UTRAN = 1 << 0, NO_GERAN = 1 << 1, NO_EUTRAN = 1 << 4 };
 
+static bool is_unit(struct span name, const char *kind)
+{
+    const size_t length = strlen(kind);
+    return name.size >= length && memcmp(name.data, kind, length) == 0 &&
+           (name.size == length || name.data[length] == '-');
+}
+
 bool gsup_peer_identify(struct gsup_peer *peer, struct span id_response,
-                        const struct peer_rules *rules, const struct ip_address *remote,
+                        const struct gsup_config *config, const struct ip_address *remote,
                         struct error *why)
 {
-    const struct span name = ipa_read_name(id_response);
+    const struct ipa_identity identity = ipa_read_identity(id_response);
+    const struct span name = identity.serial.size ? identity.serial : identity.unit;
     if (name.size == 0 || name.size > IPA_NAME_MAX)
         return FAIL(why, "its identity has no serial number of 1 to %d characters", IPA_NAME_MAX);
     /* A stored node's name ends at a space. */
@@ -20,7 +28,13 @@ bool gsup_peer_identify(struct gsup_peer *peer, struct span id_response,
     for (size_t i = 0; i < name.size; i++)
         *next++ = (char)(name.data[i] > ' ' && name.data[i] <= '~' ? name.data[i] : '_');
     *next = '\0';
-    peer->rule = peer_rules_find(rules, remote, gsup_peer_name(peer));
+    /*
+     * osmo-msc and osmo-sgsn take a missing SRES for four zero bytes, and on 2G admit whoever
+     * answers those.
+     */
+    peer->guarded =
+        config->guard_every_peer || is_unit(identity.unit, "MSC") || is_unit(identity.unit, "SGSN");
+    peer->rule = peer_rules_find(&config->peers, remote, gsup_peer_name(peer));
     return peer->rule || FAIL(why, "its name is not under gsup.peers");
 }
 
@@ -40,6 +54,9 @@ static enum outcome authenticate(struct gsup_reply *reply, struct home *home,
     struct auth_request auth = request->auth;
     auth.ind = peer->rule->ind == IND_BY_NODE ? node_ind(number_of(peer, state)) : peer->rule->ind;
     reply->umts_only = pool_contains(state, auth.identity);
+    reply->guarded = reply->umts_only && peer->guarded;
+    if (reply->guarded)
+        rng_fill(home->context.rng, (uint8_t *)reply->random_sres, sizeof reply->random_sres);
     return home_authenticate(home, &auth, &reply->auth);
 }
 
@@ -101,12 +118,14 @@ static enum gsup_cause cause_of(enum outcome outcome, enum gsup_domain domain)
     }
 }
 
-static void write_tuple(struct buffer *out, const struct vector *vector,
-                        const struct gsup_reply *reply)
+static void write_tuple(struct buffer *out, const struct gsup_reply *reply, unsigned index)
 {
+    const struct vector *vector = &reply->auth.vectors[index];
     const struct response *expected = &vector->expected;
     const size_t start = gsup_open(out, GSUP_IE_TUPLE);
     gsup_write(out, GSUP_IE_RAND, SPAN_OF(vector->challenge.rand.b));
+    if (reply->guarded)
+        gsup_write(out, GSUP_IE_SRES, SPAN_OF(reply->random_sres[index]));
     if (!reply->umts_only) {
         struct gsm_response gsm;
         gsm_convert(&gsm, expected);
@@ -135,7 +154,7 @@ bool gsup_write_reply(struct buffer *out, const struct gsup_request *request,
     }
     const size_t start = gsup_begin(out, message->procedure, GSUP_RESULT, message->imsi);
     for (unsigned i = 0; i < reply->auth.count; i++)
-        write_tuple(out, &reply->auth.vectors[i], reply);
+        write_tuple(out, reply, i);
     if (message->procedure == GSUP_PURGE)
         gsup_write(out, GSUP_IE_FREEZE_PTMSI, (struct span){0});
     gsup_end_reply(out, request, start);

@@ -11,6 +11,7 @@
 struct gsup_peer {
     const struct peer_rule *rule; /* NULL until it has given its name */
     char node[sizeof GSUP_NODE_PREFIX + IPA_NAME_MAX];
+    bool guarded; /* it gets a random SRES where it may have no real one */
 
     /* gsup_serve's own: the node's number, which holds for one epoch of the state. */
     uint32_t number;
@@ -19,7 +20,7 @@ struct gsup_peer {
 
 /* Finds the rule for a peer that has answered the identity request. */
 bool gsup_peer_identify(struct gsup_peer *peer, struct span id_response,
-                        const struct peer_rules *rules, const struct ip_address *remote,
+                        const struct gsup_config *config, const struct ip_address *remote,
                         struct error *why);
 
 /* Empty until it has given one. */
@@ -32,6 +33,8 @@ struct gsup_reply {
     enum outcome outcome;
     struct auth_answer auth; /* the caller gives it room for gsup_vectors_wanted */
     bool umts_only;
+    bool guarded;
+    uint8_t random_sres[GSUP_MAX_VECTORS][4];
     struct buffer insertion; /* after Update-Location; the caller frees it */
 };
 

@@ -58,7 +58,7 @@ void ipa_write_id_response(struct buffer *out, const char *name)
     ipa_end(out, start);
 }
 
-struct span ipa_read_name(struct span id_response)
+struct ipa_identity ipa_read_identity(struct span id_response)
 {
     struct reader reader = reader_of(id_response);
     struct span names[TAG_UNIT_NAME + 1] = {{0}};
@@ -66,9 +66,9 @@ struct span ipa_read_name(struct span id_response)
         struct reader item = reader_of(read_span(&reader, read_u16(&reader)));
         const uint8_t tag = read_u8(&item);
         if (item.overrun)
-            return (struct span){0};
+            return (struct ipa_identity){0};
         if (tag < COUNT_OF(names))
             names[tag] = read_span(&item, strnlen((const char *)item.next, item.left));
     }
-    return names[names[TAG_SERIAL_NUMBER].size ? TAG_SERIAL_NUMBER : TAG_UNIT_NAME];
+    return (struct ipa_identity){names[TAG_UNIT_NAME], names[TAG_SERIAL_NUMBER]};
 }

@@ -49,7 +49,12 @@ void ipa_write_control(struct buffer *out, enum ipa_control kind);
 void ipa_write_id_request(struct buffer *out);
 void ipa_write_id_response(struct buffer *out, const char *name);
 
-/* The serial number or, without one, the unit's name. Empty if the body is malformed. */
-struct span ipa_read_name(struct span id_response);
+struct ipa_identity {
+    struct span unit;   /* what kind of program it is */
+    struct span serial; /* which one of those */
+};
+
+/* All empty if the body is malformed. */
+struct ipa_identity ipa_read_identity(struct span id_response);
 
 #endif
