@@ -17,14 +17,13 @@ enum gsup_procedure {
 
 enum gsup_role { GSUP_REQUEST = 0, GSUP_ERROR = 1, GSUP_RESULT = 2, GSUP_REPORT = 3 };
 
+/* Like osmo-hlr, we send none of the empty flags: Wireshark takes them for malformed. */
 enum gsup_tag {
     GSUP_IE_IMSI = 0x01,
     GSUP_IE_CAUSE = 0x02,
     GSUP_IE_TUPLE = 0x03,
-    GSUP_IE_PDP_INFO_COMPLETE = 0x04,
     GSUP_IE_PDP_INFO = 0x05,
     GSUP_IE_CANCEL_TYPE = 0x06,
-    GSUP_IE_FREEZE_PTMSI = 0x07,
     GSUP_IE_MSISDN = 0x08,
     GSUP_IE_MESSAGE_CLASS = 0x0a,
     GSUP_IE_PDP_CONTEXT_ID = 0x10,

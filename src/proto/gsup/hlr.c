@@ -155,8 +155,6 @@ bool gsup_write_reply(struct buffer *out, const struct gsup_request *request,
     const size_t start = gsup_begin(out, message->procedure, GSUP_RESULT, message->imsi);
     for (unsigned i = 0; i < reply->auth.count; i++)
         write_tuple(out, reply, i);
-    if (message->procedure == GSUP_PURGE)
-        gsup_write(out, GSUP_IE_FREEZE_PTMSI, (struct span){0});
     gsup_end_reply(out, request, start);
     return false;
 }

@@ -45,7 +45,6 @@ void gsup_write_subscription(struct buffer *out, const struct gsup_request *requ
         write_msisdn(out, subscription->msisdn);
     if (request->domain == GSUP_PS) {
         unsigned count = 0;
-        gsup_write(out, GSUP_IE_PDP_INFO_COMPLETE, (struct span){0});
         for (size_t i = 0; i < profile->apn_count && count < GSUP_MAX_APNS; i++)
             if (!profile_repeats_apn(profile, i))
                 write_apn(out, &profile->apns[i], ++count);
