@@ -83,7 +83,7 @@ static void jump_and_return(int64_t jump, unsigned steps, uint64_t seed)
     story->network = network_new("001019000000", seed);
     story->true_time = SOME_TIME;
     witness_enrol(&story->witness, &story->network->home, PHONES);
-    live(story, DAYS_BEFORE * 4 + seed % 4, 0);
+    live(story, DAYS_BEFORE * 4 + (unsigned)(seed % 4), 0);
     live(story, steps, jump);
     live(story, DAYS_AFTER * 4, 0);
     check_ledger(story, jump);

@@ -3,11 +3,14 @@ import random
 import resource
 import shutil
 import sqlite3
+import subprocess
 import threading
 from contextlib import closing
+from pathlib import Path
 
 from harness import IMSI, K, OPC, Site, SiteTest, wait_for
 from mme import AIR, Mme
+from namespace import isolated
 from usim import Usim
 
 
@@ -71,6 +74,29 @@ class Durability(SiteTest):
             mme, lambda: resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual))
         self.assertGreater(after, before)
         self.assertRegex(server.log(), "(?s)transient error.*works again")
+
+    @isolated
+    def test_a_file_system_that_is_really_full(self):
+        small = self.site.scratch / "small"
+        small.mkdir()
+        subprocess.run(["mount", "-t", "tmpfs", "-o", "size=1m", "none", small], check=True)
+        self.addCleanup(subprocess.run, ["umount", small], check=True)
+        self.site.directory = Path(shutil.move(self.site.directory, small))
+        self.site.add()
+        card, server = self.site.card("001010000000002", "alias"), self.site.serve()
+        mme, aliases = Mme(self, server.port), [self.site.attach(card, server)[0]["identity"]]
+        seqs = [Usim().check(mme.vector(IMSI))]
+        with self.assertRaisesRegex(OSError, "No space"):
+            (small / "filler").write_bytes(bytes(1 << 20))
+        while (answer := mme.air(IMSI)).result == 2001 and len(seqs) < 1000:
+            seqs.append(Usim().check(answer.vectors[0]))
+        self.assertEqual(answer.result, -4181)
+        (small / "filler").unlink()
+        seqs.append(wait_for(lambda: (answer := mme.air(IMSI)).result == 2001 and Usim().check(answer.vectors[0])))
+        aliases.append(self.site.attach(card, server)[0]["identity"])
+        self.assertEqual(seqs, sorted(set(seqs)))
+        self.assertEqual(self.site.run("resolve", "-", input="\n".join(aliases)).split(), ["001010000000002"] * 2)
+        self.assertRegex(server.log(), "(?s)disk is full.*works again")
 
     def test_a_lost_database_is_a_passing_fault_until_it_is_restored(self):
         self.site.add()

@@ -1,6 +1,8 @@
 #include "support.h"
 
 #include <ftw.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -50,7 +52,10 @@ struct imsi imsi_of(const char *digits)
 
 char *scratch_site(void)
 {
-    char *directory = format_text("/tmp/akalias-test-XXXXXX");
+    struct statvfs memory;
+    const bool roomy = statvfs("/dev/shm", &memory) == 0 && access("/dev/shm", W_OK) == 0 &&
+                       memory.f_bavail * memory.f_frsize > UINT64_C(1) << 30;
+    char *directory = format_text("%s/akalias-test-XXXXXX", roomy ? "/dev/shm" : "/tmp");
     struct plmn plmn;
     assert_non_null(mkdtemp(directory));
     plmn_parse(&plmn, "00101");

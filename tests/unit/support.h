@@ -36,7 +36,8 @@ void assert_hex_at(const uint8_t *bytes, size_t size, const json_t *object, cons
 
 struct imsi imsi_of(const char *digits);
 
-/* A new data directory under /tmp. Removing one frees its name. */
+/* A new data directory, in memory if there is room, to spare the syncs. Removing one frees its
+ * name. */
 char *scratch_site(void);
 void scratch_remove(char *directory);
 
