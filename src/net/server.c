@@ -3,8 +3,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "home/clock_watch.h"
 #include "home/upkeep.h"
 #include "net/interface.h"
 
@@ -19,6 +21,7 @@ struct server {
     bool upkeep_busy;
     struct store *store;  /* the worker's */
     int64_t pruned_after; /* which sweep */
+    struct clock_watch clock;
     bool stopping;
     uv_loop_t loop;
     uv_timer_t ticker;
@@ -84,7 +87,9 @@ static void run_upkeep(struct job *job, struct home *home)
     struct server *server = (struct server *)job;
     const uint32_t retention = home->config->ledger_retention;
     const int64_t last_sweep = home->context.state->site.last_sweep;
-    if (!home_sweep(home) && retention > 0 &&
+    const bool trusted = clock_is_trusted(&server->clock, home->context.now,
+                                          (int64_t)(clock_monotonic_us() / 1000000));
+    if (!home_sweep(home) && retention > 0 && trusted &&
         (server->pruned_after != last_sweep || server->store->pruning.shards_left > 0)) {
         server->pruned_after = last_sweep;
         store_prune_ledger(server->store, home->context.now - retention);

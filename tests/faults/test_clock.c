@@ -4,6 +4,7 @@
  */
 #include "base/clock.h"
 #include "base/memory.h"
+#include "home/clock_watch.h"
 #include "scheme/pool.h"
 #include "witness.h"
 
@@ -132,12 +133,29 @@ TEST(either_way_by_days)
     in_spells(INT64_C(-3) * SECONDS_PER_DAY);
 }
 
+/* Or aliases.ledger_retention would erase every holding that has ended. */
+TEST(a_clock_that_jumped_is_not_trusted_for_a_week)
+{
+    const int64_t week = INT64_C(7) * SECONDS_PER_DAY;
+    struct clock_watch watch = {0};
+    assert_true(clock_is_trusted(&watch, SOME_TIME, 100));
+    assert_true(clock_is_trusted(&watch, SOME_TIME + 60, 101));
+    assert_false(clock_is_trusted(&watch, SOME_TIME + YEAR, 102));
+    assert_false(clock_is_trusted(&watch, SOME_TIME + YEAR + week - 1, 102 + week - 1));
+    assert_true(clock_is_trusted(&watch, SOME_TIME + YEAR + week, 102 + week));
+    assert_false(clock_is_trusted(&watch, SOME_TIME + week, 103 + week));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(forwards_by_years),   cmocka_unit_test(forwards_beyond_32_bits),
-        cmocka_unit_test(backwards_by_years),  cmocka_unit_test(back_to_1970),
-        cmocka_unit_test(either_way_by_hours), cmocka_unit_test(either_way_by_days),
+        cmocka_unit_test(forwards_by_years),
+        cmocka_unit_test(forwards_beyond_32_bits),
+        cmocka_unit_test(backwards_by_years),
+        cmocka_unit_test(back_to_1970),
+        cmocka_unit_test(either_way_by_hours),
+        cmocka_unit_test(either_way_by_days),
+        cmocka_unit_test(a_clock_that_jumped_is_not_trusted_for_a_week),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
