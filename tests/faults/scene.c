@@ -77,6 +77,8 @@ static bool run_batch(struct scene *scene, size_t first, size_t count, struct ve
         return false;
     home->context.now = ++scene->now;
     home_sweep(home);
+    if (scene->forget_before)
+        store_prune_ledger(scene->site.store, scene->forget_before);
     for (size_t i = 0; i < count; i++) {
         const struct auth_request request =
             phone_request(&witness->phones[(first + i) % witness->phone_count]);

@@ -11,6 +11,7 @@ struct scene {
     struct witness witness;
     struct rng rng;
     int64_t now;
+    int64_t forget_before;   /* if set, each batch also prunes the ledger */
     unsigned broken_by_cuts; /* enum broken */
     size_t sightings_at_backup;
 };

@@ -10,7 +10,15 @@
 
 enum { PHONES = 100, PAGE = 4096, PAGE_HEADER = 12, FILE_LIMIT = 1 << 26 };
 
-enum damage { BIT_FLIPPED, HEADER_CHANGED, ROW_UNLISTED, PAGE_ZEROED, PAGE_MISPLACED, CUT_SHORT };
+enum damage {
+    BIT_FLIPPED,
+    HEADER_CHANGED,
+    ROW_UNLISTED,
+    TWO_ROWS_LEFT,
+    PAGE_ZEROED,
+    PAGE_MISPLACED,
+    CUT_SHORT
+};
 enum { DAMAGE_KINDS = CUT_SHORT + 1 };
 
 static void do_damage(struct buffer *file, enum damage damage, size_t number, struct rng *rng)
@@ -25,6 +33,9 @@ static void do_damage(struct buffer *file, enum damage damage, size_t number, st
         break;
     case ROW_UNLISTED: /* in a page of a table, this byte counts the rows */
         page[4]--;
+        break;
+    case TWO_ROWS_LEFT: /* of the state's pages: the site and the keys, without the counters */
+        page[4] = 2;
         break;
     case PAGE_ZEROED:
         memset(page, 0, PAGE);
@@ -84,11 +95,12 @@ TEST(damage_is_refused_or_harmless)
     struct buffer damaged = {0};
     const unsigned rounds = scaled(300, 100);
     unsigned refused = 0;
-    /* A restore puts the subscribers into pages, and the batch after it into the journal. */
+    /* The restore puts every counter into pages, and a few then change in the journal. */
+    assert_true(scene_serve(scene, PHONES));
     scene_back_up(scene);
     assert_works(scene_restore(scene, error));
     for (unsigned batch = 0; batch < 4; batch++)
-        assert_true(scene_serve(scene, PHONES / 2));
+        assert_true(scene_serve(scene, PHONES / 5));
     scene_back_up(scene);
     site_close(&scene->site);
     disk_unwatch();

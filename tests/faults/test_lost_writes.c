@@ -21,7 +21,18 @@ static void finish(struct scene *scene)
     scene_free(scene);
 }
 
-TEST(in_commits_checkpoints_folding_and_sorting)
+/* The aliases of one more batch must outlast the forgetting of all that ended before it. */
+static void prune(struct scene *scene)
+{
+    scene->witness.sighting_count = 0;
+    assert_true(scene_serve(scene, MANY_PHONES));
+    scene->forget_before = scene->now;
+    do
+        assert_true(scene_serve(scene, FEW_PHONES));
+    while (scene->site.store->pruning.shards_left > 0);
+}
+
+TEST(in_commits_checkpoints_folding_sorting_and_pruning)
 {
     struct scene *scene = scene_new(MANY_PHONES, fault_seed());
     const struct head *head = &scene->site.store->head; /* only to see how far it has got */
@@ -33,6 +44,7 @@ TEST(in_commits_checkpoints_folding_and_sorting)
         assert_kept(&scene->witness, scene->broken_by_cuts);
         beyond += head->trimmed > trimmed && head->ledger_runs > 0 && disk_counts().checkpoints > 0;
     }
+    prune(scene);
     finish(scene);
 }
 
@@ -99,7 +111,7 @@ TEST(a_lie_that_loses_subscribers_is_caught)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(in_commits_checkpoints_folding_and_sorting),
+        cmocka_unit_test(in_commits_checkpoints_folding_sorting_and_pruning),
         cmocka_unit_test(in_stopping_and_starting),
         cmocka_unit_test(in_a_restore),
         cmocka_unit_test(a_disk_that_lies_about_syncs_is_caught),
