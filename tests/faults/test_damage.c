@@ -8,7 +8,7 @@
 #include "scene.h"
 #include "store/backup.h"
 
-enum { PHONES = 100, PAGE = 4096, PAGE_HEADER = 12, FILE_LIMIT = 1 << 26 };
+enum { PAGE = 4096, PAGE_HEADER = 12, FILE_LIMIT = 1 << 26 };
 
 enum damage {
     BIT_FLIPPED,
@@ -87,20 +87,20 @@ static bool judge(struct scene *scene)
     return broken != 0;
 }
 
-TEST(damage_is_refused_or_harmless)
+static void damage_a_site(size_t phones)
 {
-    struct scene *scene = scene_new(PHONES, fault_seed());
+    struct scene *scene = scene_new(phones, fault_seed());
     char *path = format_text("%s/" DATABASE_FILE, scene->directory);
     struct buffer whole = {0};
     struct buffer damaged = {0};
-    const unsigned rounds = scaled(300, 100);
+    const unsigned rounds = scaled(150, 50);
     unsigned refused = 0;
     /* The restore puts every counter into pages, and a few then change in the journal. */
-    assert_true(scene_serve(scene, PHONES));
+    assert_true(scene_serve(scene, phones));
     scene_back_up(scene);
     assert_works(scene_restore(scene, error));
     for (unsigned batch = 0; batch < 4; batch++)
-        assert_true(scene_serve(scene, PHONES / 5));
+        assert_true(scene_serve(scene, phones / 5));
     scene_back_up(scene);
     site_close(&scene->site);
     disk_unwatch();
@@ -121,6 +121,13 @@ TEST(damage_is_refused_or_harmless)
     buffer_free(&damaged);
     free(path);
     scene_free(scene);
+}
+
+/* The sizes put the counters at different places in SQLite's pages. */
+TEST(damage_is_refused_or_harmless)
+{
+    damage_a_site(24);
+    damage_a_site(100);
 }
 
 int main(void)
