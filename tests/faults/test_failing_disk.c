@@ -6,7 +6,7 @@
 #include "disk.h"
 #include "scene.h"
 
-enum { PHONES = 16, MANY_PHONES = 1024, PATTERN_BITS = 5 };
+enum { PHONES = 16, MANY_PHONES = 1024, PATTERN_BITS = 5, FULL_DISKS_PER_SITE = 15 };
 
 /* Answers must come again before the store has been tried this often. */
 static void serve_until_answered(struct scene *scene, unsigned tries)
@@ -98,11 +98,10 @@ TEST(the_sync_fails_after_a_checkpoint_that_stopped_short)
     scene_free(scene);
 }
 
-TEST(the_disk_fills_at_any_byte)
+static void fill_the_disk(uint64_t seed)
 {
-    const unsigned rounds = scaled(40, 15);
-    struct scene *scene = scene_new(PHONES, fault_seed());
-    for (unsigned round = 0; round < rounds; round++) {
+    struct scene *scene = scene_new(PHONES, seed);
+    for (unsigned round = 0; round < FULL_DISKS_PER_SITE; round++) {
         disk_set(
             (struct disk_faults){.limited = true, .room = (int64_t)rng_below(&scene->rng, 60000)});
         for (unsigned batch = 0, refused = 0; refused < 2; batch++) {
@@ -114,8 +113,15 @@ TEST(the_disk_fills_at_any_byte)
         assert_true(scene_serve(scene, PHONES));
         assert_durable(scene);
     }
-    print_message("%u full disks\n", rounds);
     scene_free(scene);
+}
+
+TEST(the_disk_fills_at_any_byte)
+{
+    const unsigned sites = scaled(3, 1);
+    for (uint64_t site = 0; site < sites; site++)
+        fill_the_disk(fault_seed() << 32 | site);
+    print_message("%u full disks\n", sites * FULL_DISKS_PER_SITE);
 }
 
 /* An empty database in the meantime would answer "unknown subscriber", which is final. */
