@@ -4,6 +4,7 @@ project(akalias VERSION 0.1.0 LANGUAGES C)
 option(AKALIAS_TESTS "Build the tests" OFF)
 option(AKALIAS_WERROR "Treat warnings in src/ as errors" OFF)
 option(AKALIAS_SANITIZE "Build with ASan and UBSan" OFF)
+option(AKALIAS_FUZZ "The same, and link the fuzz targets with clang's libFuzzer" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE RelWithDebInfo)
@@ -17,6 +18,11 @@ set_property(GLOBAL PROPERTY RULE_MESSAGES OFF)
 
 add_compile_options(-Wall -Wextra -fstack-protector-strong)
 add_link_options(LINKER:-z,relro,-z,now)
+if(AKALIAS_FUZZ)
+    set(AKALIAS_SANITIZE ON)
+    add_compile_options(-fsanitize=fuzzer-no-link
+                        -fsanitize-coverage-ignorelist=${PROJECT_SOURCE_DIR}/tests/fuzz/unguided)
+endif()
 if(AKALIAS_SANITIZE)
     add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)

@@ -5,7 +5,7 @@ CONFIGURE = cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test prove firmware bench report format clean
+.PHONY: all demo test fuzz prove firmware bench report format clean
 
 all:
 	@scripts/install-packages build
@@ -20,6 +20,14 @@ test:
 	@$(CONFIGURE) -DAKALIAS_TESTS=ON >/dev/null
 	@$(COMPILE)
 	@ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+
+fuzz: SECONDS ?= 60
+fuzz:
+	@scripts/install-packages build fuzz
+	@cmake -S . -B $(BUILD)/fuzz --log-level=WARNING -DCMAKE_C_COMPILER=clang -DAKALIAS_TESTS=ON \
+		-DAKALIAS_FUZZ=ON >/dev/null
+	@cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzzer fuzz-replay
+	@scripts/fuzz $(BUILD)/fuzz $(SECONDS) $(TARGET)
 
 prove:
 	@models/run-proverif

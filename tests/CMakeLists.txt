@@ -14,6 +14,16 @@ foreach(source ${UNIT_TESTS})
 endforeach()
 
 add_subdirectory(faults)
+add_subdirectory(fuzz)
+
+# valgrind cannot run beside ASan, nor read the DWARF 5 that clang writes.
+if(NOT AKALIAS_SANITIZE)
+    add_executable(constant_time constant_time.c)
+    target_link_libraries(constant_time PRIVATE test_support)
+    target_link_options(constant_time PRIVATE LINKER:--wrap=hash_parts,--wrap=kdf_5g
+                        $<$<C_COMPILER_ID:Clang>:LINKER:--strip-debug>)
+    add_test(NAME constant_time COMMAND valgrind --quiet $<TARGET_FILE:constant_time>)
+endif()
 
 # The test of the promises must notice when the scheme is broken. Each mutant is the home half of
 # `alias` with one change, linked ahead of the library, and must break the promise that is named.

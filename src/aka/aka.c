@@ -125,6 +125,6 @@ bool aka_open_auts(struct sqn *highest, const struct credentials *keys, const st
     const bool genuine = secret_equal(mac.b, resync->auts.b + SQN_SIZE, sizeof mac.b);
     wipe(&mac, sizeof mac);
     if (genuine)
-        *highest = claimed;
+        highest->value = declassify(claimed.value);
     return genuine;
 }

@@ -11,6 +11,13 @@ uint64_t mask_if_equal(const uint8_t *a, const uint8_t *b, size_t size)
     return ~mask_if_above(difference, 0);
 }
 
+#if __STDC_HOSTED__
+__attribute__((weak)) uint64_t declassify(uint64_t value)
+{
+    return value;
+}
+#endif
+
 void mask_keep(uint64_t mask, uint8_t *bytes, size_t size)
 {
     for (size_t i = 0; i < size; i++)

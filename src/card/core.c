@@ -18,6 +18,7 @@ void card_authenticate(struct card *card, const struct challenge *challenge,
 {
     wipe(reply, sizeof *reply);
     halves[card->state.scheme](&card->state, challenge, reply);
+    reply->verdict = (enum card_verdict)declassify(reply->verdict);
     if (!card->save(card->owner, &card->state))
         reply->verdict = CARD_STORAGE_FAILURE;
     mask_keep(mask_if_verdict(reply, CARD_ACCEPTED), (uint8_t *)&reply->response,
@@ -29,7 +30,8 @@ bool card_reset(struct card *card)
 {
     struct card_state *state = &card->state;
     const struct imsi was = state->active;
-    const bool wanted_refresh = state->wants_refresh;
+    const bool wanted_refresh = declassify(state->wants_refresh);
+    state->next.packed = declassify(state->next.packed); /* it is about to be shown */
     if (imsi_equal(was, state->next) && !wanted_refresh)
         return true;
     state->active = state->next;

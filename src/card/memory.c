@@ -32,13 +32,15 @@ void usim_memory_defaults(struct usim_memory *memory)
     memory->mnc_digits = 2;
 }
 
+/* With masks, or the time taken would give the number of digits. */
 bool pin_is_well_formed(const uint8_t code[PIN_SIZE])
 {
-    size_t at = 0;
-    while (at < PIN_SIZE && code[at] >= '0' && code[at] <= '9')
-        at++;
-    const size_t digits = at;
-    while (at < PIN_SIZE && code[at] == 0xff)
-        at++;
-    return digits >= PIN_MIN_DIGITS && at == PIN_SIZE;
+    uint64_t sound = UINT64_MAX;
+    uint64_t only_digits = UINT64_MAX;
+    for (size_t at = 0; at < PIN_SIZE; at++) {
+        const uint64_t filler = at < PIN_MIN_DIGITS ? 0 : mask_if_above(code[at], 0xfe);
+        only_digits &= mask_if_above(code[at], '0' - 1) & mask_if_above('9' + 1, code[at]);
+        sound &= only_digits | filler;
+    }
+    return declassify(sound);
 }

@@ -123,10 +123,12 @@ static unsigned handle_get_response(struct usim *usim, struct apdu *apdu)
     return status;
 }
 
+/* Only a terminal that is about to be told may learn, even by the delay, that the card has moved.
+ */
 static bool refresh_is_due(const struct usim *usim)
 {
-    return usim->card->state.wants_refresh && usim->session.terminal_can_refresh &&
-           !usim->session.refresh_fetched;
+    return usim->session.terminal_can_refresh && !usim->session.refresh_fetched &&
+           declassify(usim->card->state.wants_refresh);
 }
 
 /* TS 102 223 5.2: the top bit of the third byte is REFRESH. */

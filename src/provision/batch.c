@@ -1,14 +1,25 @@
 #include "provision/batch.h"
 
+#include <jansson.h>
+
 #include "base/memory.h"
 #include "base/secret.h"
 #include "home/edit.h"
+
+/* A profile is read as YAML, which allows more, and is then copied into JSON as it stands. */
+static bool check_is_json(const char *text, struct error *error)
+{
+    json_t *json = json_loads(text, JSON_REJECT_DUPLICATES, NULL);
+    const bool ok = json || FAIL(error, "it must be JSON, with quotes around names and texts");
+    json_decref(json);
+    return ok;
+}
 
 bool profile_text_check(const struct config *config, const char *text, struct error *error)
 {
     struct profile profile;
     if (text[0] == '{')
-        return profile_parse(&profile, span_of_text(text), error) ||
+        return (profile_parse(&profile, span_of_text(text), error) && check_is_json(text, error)) ||
                FAIL_AT(error, "in its profile");
     return config_profile(config, text) ||
            FAIL(error, "there is no profile '%.31s' in " CONFIG_FILE, text);

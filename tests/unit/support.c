@@ -172,12 +172,3 @@ void snapshot(struct buffer *out, struct state *state)
     out->size = 0;
     pages_take_all(state, out);
 }
-
-void flip_some_bytes(const struct buffer *message, struct rng *rng)
-{
-    for (uint64_t flips = 1 + rng_below(rng, 3); flips > 0; flips--) {
-        uint8_t *byte = &message->data[rng_below(rng, message->size)];
-        *byte =
-            (uint8_t)(rng_below(rng, 2) ? rng_below(rng, 256) : *byte ^ 1U << rng_below(rng, 8));
-    }
-}

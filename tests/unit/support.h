@@ -70,9 +70,6 @@ unsigned authenticate(struct home *home, struct card *card, unsigned ind);
 
 void pass_time(struct home *home, int64_t seconds);
 
-/* One to three of them. */
-void flip_some_bytes(const struct buffer *message, struct rng *rng);
-
 /* Records that rebuild the whole state. */
 void snapshot(struct buffer *out, struct state *state);
 

@@ -86,8 +86,8 @@ struct imsi read_identity(struct terminal *terminal)
     return imsi_parse(digits, sizeof digits - (digits[sizeof digits - 1] == 'f'));
 }
 
-unsigned send_challenge(struct terminal *terminal, const struct challenge *challenge,
-                        struct card_reply *reply)
+unsigned present_challenge(struct terminal *terminal, const struct challenge *challenge,
+                           struct card_reply *reply)
 {
     uint8_t command[39] = {0, 0x88, 0, 0x81, 34, 16, [22] = 16};
     uint8_t response[AKALIAS_RESPONSE_MAX];

@@ -48,7 +48,7 @@ struct long_hex send_hex(struct terminal *terminal, const char *command);
 struct imsi read_identity(struct terminal *terminal);
 
 /* AUTHENTICATE and GET RESPONSE. Returns the last status word. */
-unsigned send_challenge(struct terminal *terminal, const struct challenge *challenge,
-                        struct card_reply *reply);
+unsigned present_challenge(struct terminal *terminal, const struct challenge *challenge,
+                           struct card_reply *reply);
 
 #endif

@@ -19,7 +19,7 @@ static void probe(struct day *day)
 {
     static const struct challenge junk;
     struct card_reply reply;
-    send_challenge(day->terminal, &junk, &reply);
+    present_challenge(day->terminal, &junk, &reply);
     if (reply.verdict != CARD_SYNC_FAILURE)
         return;
     const uint64_t token = load_be(reply.auts.b, 8);
@@ -47,10 +47,10 @@ static bool attach(struct day *day, struct imsi identity)
     if (!identity.packed)
         return false;
     struct vector vector = ask_vector(home, identity, 0, NULL);
-    send_challenge(day->terminal, &vector.challenge, &reply);
+    present_challenge(day->terminal, &vector.challenge, &reply);
     if (reply.verdict == CARD_SYNC_FAILURE) {
         vector = ask_vector(home, identity, 0, &(struct resync){vector.challenge.rand, reply.auts});
-        send_challenge(day->terminal, &vector.challenge, &reply);
+        present_challenge(day->terminal, &vector.challenge, &reply);
     }
     return reply_matches(&reply, &vector);
 }

@@ -1,7 +1,6 @@
 /* The card's commands, through the firmware's interface. */
 #include "terminal.h"
 
-#include "base/memory.h"
 #include "scheme/pool.h"
 
 #define PIN_1234 "31323334ffffffff"
@@ -165,7 +164,7 @@ TEST(a_new_alias_comes_only_at_a_reset_and_without_the_old_ones_traces)
     assert_string_equal(send_hex(terminal, "00d69e00040bf600f1").text, "9000");
     assert_true(akalias_card_reset(&terminal->card, &terminal->storage));
     assert_int_equal(read_identity(terminal).packed, first.packed);
-    assert_int_equal(send_challenge(terminal, &vector.challenge, &reply), 0x9000);
+    assert_int_equal(present_challenge(terminal, &vector.challenge, &reply), 0x9000);
     assert_true(reply_matches(&reply, &vector));
     assert_int_equal(read_identity(terminal).packed, first.packed);
     assert_string_equal(send_hex(terminal, "00b09e0004").text, "0bf600f19000");
@@ -196,48 +195,11 @@ TEST(after_a_move_it_asks_for_a_refresh_until_it_gets_one)
     pool_end(&home->context, lost);
     assert_string_equal(send_hex(terminal, "8010000003ffffff").text, "9000");
     struct vector vector = ask_vector(home, lost, 0, NULL);
-    assert_int_equal(send_challenge(terminal, &vector.challenge, &reply), 0x9000);
+    assert_int_equal(present_challenge(terminal, &vector.challenge, &reply), 0x9000);
     vector = ask_vector(home, lost, 0, &(struct resync){vector.challenge.rand, reply.auts});
-    assert_int_equal(send_challenge(terminal, &vector.challenge, &reply), 0x910b);
+    assert_int_equal(present_challenge(terminal, &vector.challenge, &reply), 0x910b);
     play(terminal, script, COUNT_OF(script));
     assert_non_null(pool_holder(&terminal->network->state, read_identity(terminal)));
-    terminal_free(terminal);
-}
-
-TEST(any_damaged_command_gets_a_status_word)
-{
-    static const char *const samples[] = {SELECT_USIM,
-                                          "00a40804047fff6f07",
-                                          "00a40004026fe4",
-                                          "00c0000019",
-                                          "00b0870009",
-                                          "00d68b0204cafecafe",
-                                          "00b201c436",
-                                          "80f2000029",
-                                          "0020000108" PIN_1234,
-                                          "002c000110" PUK PIN_1234,
-                                          "008800812210" SIXTEEN "10" SIXTEEN,
-                                          "8010000003ffffff"};
-    struct terminal *terminal = terminal_new(SCHEME_ALIAS, NULL);
-    struct rng *rng = &terminal->network->rng;
-    const struct imsi identity = read_identity(terminal);
-    for (unsigned i = 0; i < 100000; i++) {
-        uint8_t bytes[64] = {0};
-        uint8_t response[AKALIAS_RESPONSE_MAX];
-        struct buffer command = {bytes, 0, 0};
-        command.size = hex_parse(bytes, sizeof bytes, samples[rng_below(rng, COUNT_OF(samples))]);
-        if (i % 4 != 0)
-            flip_some_bytes(&command, rng);
-        if (i % 7 == 0)
-            command.size = rng_below(rng, sizeof bytes);
-        uint8_t *exact = memcpy(allocate(command.size, 1), bytes, command.size);
-        const size_t size = akalias_card_command(&terminal->card, exact, command.size, response);
-        assert_in_range(size, 2, AKALIAS_RESPONSE_MAX);
-        assert_true(response[size - 2] >> 4 == 6 || response[size - 2] >> 4 == 9);
-        free(exact);
-    }
-    assert_true(akalias_card_reset(&terminal->card, &terminal->storage));
-    assert_int_equal(read_identity(terminal).packed, identity.packed);
     terminal_free(terminal);
 }
 
@@ -250,7 +212,6 @@ int main(void)
         cmocka_unit_test(the_pin_guards_blocks_and_is_unblocked),
         cmocka_unit_test(a_new_alias_comes_only_at_a_reset_and_without_the_old_ones_traces),
         cmocka_unit_test(after_a_move_it_asks_for_a_refresh_until_it_gets_one),
-        cmocka_unit_test(any_damaged_command_gets_a_status_word),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -35,11 +35,13 @@ static void issue(struct scheme_context *context, struct subscriber *subscriber,
     memcpy(card->k_group.b, context->state->site.k_group, sizeof card->k_group);
 }
 
-static bool made_token(struct subscriber *subscriber, const struct auth_request *request,
-                       uint64_t *count)
+/* A mask. */
+static uint64_t made_token(struct subscriber *subscriber, const struct auth_request *request,
+                           uint64_t *count)
 {
-    return subscriber->scheme == SCHEME_ALIAS &&
-           token_open(count, &keys_of(subscriber)->token, &request->resync, request->identity);
+    if (subscriber->scheme != SCHEME_ALIAS)
+        return 0;
+    return token_open(count, &keys_of(subscriber)->token, &request->resync, request->identity);
 }
 
 static struct bucket largest_bucket(const struct state *state)
@@ -66,17 +68,17 @@ static struct subscriber *search_bucket(struct scheme_context *context, uint16_t
         context->tallies.refused_searches++;
         return NULL;
     }
-    struct subscriber *found = NULL;
+    uint64_t found = SLOT_LIMIT;
     for (size_t i = 0; i < largest.count; i++) {
         const uint32_t slot = (i < bucket.count ? bucket : largest).slots[i];
         struct subscriber *candidate = state_slot(context->state, slot);
         uint64_t candidate_count = 0;
-        if (made_token(candidate, request, &candidate_count) && i < bucket.count) {
-            found = candidate;
-            *count = candidate_count;
-        }
+        const uint64_t made =
+            made_token(candidate, request, &candidate_count) & mask_if_above(bucket.count, i);
+        found = mask_select(made, slot, found);
+        *count = mask_select(made, candidate_count, *count);
     }
-    return found;
+    return state_slot(context->state, (uint32_t)declassify(found));
 }
 
 /* Step 2. */
@@ -85,15 +87,16 @@ static struct subscriber *recover(struct scheme_context *context, struct subscri
 {
     struct key_group k_group;
     memcpy(k_group.b, context->state->site.k_group, sizeof k_group);
-    const uint16_t bucket = token_bucket(&request->resync.auts, &k_group);
+    const uint16_t bucket = (uint16_t)declassify(token_bucket(&request->resync.auts, &k_group));
     wipe(&k_group, sizeof k_group);
 
     uint64_t count = 0;
     struct subscriber *found = holder;
-    if (!holder || holder->bucket != bucket || !made_token(holder, request, &count))
+    if (!holder || holder->bucket != bucket || !declassify(made_token(holder, request, &count)))
         found = search_bucket(context, bucket, request, &count);
     if (!found)
         return NULL;
+    count = declassify(count);
     if (!subscriber_has_card(found)) { /* a backup from before the card was issued */
         begin_with_card(found);
         found->issued |= 1U << SCHEME_ALIAS;

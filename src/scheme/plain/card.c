@@ -1,12 +1,13 @@
 /* An ordinary USIM (TS 33.102 6.3.3): the MAC first, then the sequence number. */
 #include "aka/aka.h"
+#include "base/secret.h"
 #include "scheme/card_half.h"
 
 void plain_card(struct card_state *state, const struct challenge *challenge,
                 struct card_reply *reply)
 {
     struct sqn sqn;
-    if (!aka_open_challenge(&reply->response, &sqn, &state->keys, challenge)) {
+    if (!declassify(aka_open_challenge(&reply->response, &sqn, &state->keys, challenge))) {
         reply->verdict = CARD_MAC_FAILURE;
         return;
     }
@@ -14,5 +15,5 @@ void plain_card(struct card_state *state, const struct challenge *challenge,
     aka_make_auts(&reply->auts, &state->keys, &challenge->rand,
                   seq_array_highest(&state->accepted));
     seq_array_accept_if(fresh, &state->accepted, sqn);
-    reply->verdict = fresh ? CARD_ACCEPTED : CARD_SYNC_FAILURE;
+    reply->verdict = (enum card_verdict)mask_select(fresh, CARD_ACCEPTED, CARD_SYNC_FAILURE);
 }
