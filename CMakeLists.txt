@@ -36,8 +36,8 @@ set(STRICT_WARNINGS
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libcrypto>=3 libuv libnghttp2 jansson yaml-0.1 sqlite3
-                  libargon2)
+pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET libcrypto>=3 libssl libuv libnghttp2 jansson
+                  yaml-0.1 sqlite3 libpq libargon2 libmicrohttpd gnutls)
 find_library(FEC_LIBRARY fec REQUIRED)
 
 file(GLOB_RECURSE LIBRARY_SOURCES CONFIGURE_DEPENDS src/*.c)
