@@ -19,7 +19,7 @@ enum table {
     TABLE_SCHEME_INDEX,
     TABLE_COUNT
 };
-enum text_kind { TEXT_PROFILE, TEXT_NODE, TEXT_SUCI_KEY, TEXT_KIND_COUNT };
+enum text_kind { TEXT_PROFILE, TEXT_NODE, TEXT_SUCI_KEY, TEXT_TOKEN, TEXT_KIND_COUNT };
 enum page_kind {
     PAGE_SITE = 0,
     PAGE_SUBSCRIBERS = 1,

@@ -8,6 +8,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "state/pages.h"
+#include "store/audit.h"
 #include "store/journal.h"
 
 static bool may_replace(const struct store *store, const char *path, struct error *error)
@@ -35,9 +36,9 @@ static bool copy_all(struct vault *to, struct vault *from, struct error *error)
     struct head head;
     bool ok = rows_check(from->rows, SPACE_COUNT, error) && vault_read_head(from, &head, error) &&
               rows_begin(to->rows, ROWS_WRITE, error);
-    for (enum space space = SPACE_META + 1; ok && space < SPACE_COUNT; space++)
+    for (enum space space = SPACE_META + 1; ok && space < SPACE_AUDIT; space++)
         ok = vault_copy(to, from, space, error);
-    return ok && vault_commit(to, &head, error);
+    return ok && audit_merge(to, from, error) && vault_commit(to, &head, error);
 }
 
 bool backup_write(struct store *store, const char *path, struct error *error)
@@ -108,13 +109,13 @@ static bool fill(struct vault *vault, struct backup *backup, struct error *error
     return journal_fold_all(vault, &head, &backup->state, error) &&
            vault_copy(vault, &backup->vault, SPACE_RECENT, error) &&
            vault_copy(vault, &backup->vault, SPACE_LEDGER, error) &&
-           vault_commit(vault, &head, error);
+           audit_merge(vault, &backup->vault, error) && vault_commit(vault, &head, error);
 }
 
 bool backup_install(struct store *store, struct backup *backup, struct error *error)
 {
     bool ok = true;
-    for (enum space space = SPACE_META + 1; ok && space < SPACE_COUNT; space++)
+    for (enum space space = SPACE_META + 1; ok && space < SPACE_AUDIT; space++)
         ok = rows_delete(store->vault.rows, space, ALL_KEYS, error);
     ok = ok && fill(&store->vault, backup, error);
     store_leave(store);

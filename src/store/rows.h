@@ -6,10 +6,18 @@
 #include "base/error.h"
 
 /* Of the database, and so of a backup (docs/formats.md). */
-enum { STORE_FORMAT = 1 };
+enum { STORE_FORMAT = 2 };
 
 /* The numbers are authenticated with each row. */
-enum space { SPACE_META, SPACE_JOURNAL, SPACE_PAGE, SPACE_RECENT, SPACE_LEDGER, SPACE_COUNT };
+enum space {
+    SPACE_META,
+    SPACE_JOURNAL,
+    SPACE_PAGE,
+    SPACE_RECENT,
+    SPACE_LEDGER,
+    SPACE_AUDIT,
+    SPACE_COUNT
+};
 
 /* Both ends are included. */
 struct key_range {

@@ -12,7 +12,8 @@
 
 enum { APPLICATION_ID = 0x616b616c /* "akal" */, BUSY_TIMEOUT_MS = 2000, CHECKPOINT_FRAMES = 1000 };
 
-static const char *const table_names[SPACE_COUNT] = {"meta", "journal", "page", "recent", "ledger"};
+static const char *const table_names[SPACE_COUNT] = {"meta",   "journal", "page",
+                                                     "recent", "ledger",  "audit"};
 
 enum verb { PUT, DELETE, SCAN, VERB_COUNT };
 enum control { BEGIN_READ = ROWS_READ, BEGIN_WRITE = ROWS_WRITE, COMMIT, ROLLBACK, CONTROL_COUNT };
@@ -21,6 +22,7 @@ struct rows {
     sqlite3 *db;
     char *path;
     struct stat opened;
+    size_t spaces; /* format 1 has no audit log */
     bool log_is_synced;
     sqlite3_stmt *statements[SPACE_COUNT][VERB_COUNT];
     sqlite3_stmt *controls[CONTROL_COUNT];
@@ -61,6 +63,15 @@ static bool run(const struct rows *rows, sqlite3_stmt *statement, struct error *
     return ok;
 }
 
+static bool create_table(const struct rows *rows, size_t space, struct error *error)
+{
+    return execute(
+        rows,
+        format_text("CREATE TABLE IF NOT EXISTS %s (id INTEGER PRIMARY KEY, sealed BLOB NOT NULL)",
+                    table_names[space]),
+        error);
+}
+
 static bool create_tables(const struct rows *rows, struct error *error)
 {
     bool ok = execute(rows,
@@ -69,14 +80,20 @@ static bool create_tables(const struct rows *rows, struct error *error)
                                   APPLICATION_ID, STORE_FORMAT),
                       error);
     for (size_t space = 0; ok && space < SPACE_COUNT; space++)
-        ok = execute(rows,
-                     format_text("CREATE TABLE %s (id INTEGER PRIMARY KEY, sealed BLOB NOT NULL)",
-                                 table_names[space]),
-                     error);
+        ok = create_table(rows, space, error);
     return ok;
 }
 
-static bool check_format(const struct rows *rows, struct error *error)
+/* Either step may be repeated, by another process or after a crash. */
+static bool upgrade(struct rows *rows, struct error *error)
+{
+    const bool old = rows->spaces < SPACE_COUNT;
+    rows->spaces = SPACE_COUNT;
+    return !old || (create_table(rows, SPACE_AUDIT, error) &&
+                    execute(rows, format_text("PRAGMA user_version = %d", STORE_FORMAT), error));
+}
+
+static bool check_format(struct rows *rows, struct error *error)
 {
     sqlite3_stmt *query = NULL;
     if (!prepare(rows, &query,
@@ -85,7 +102,9 @@ static bool check_format(const struct rows *rows, struct error *error)
     bool ok = sqlite3_step(query) == SQLITE_ROW || failed(rows, error);
     if (ok && sqlite3_column_int(query, 0) != APPLICATION_ID)
         ok = FAIL(error, "%s is not an akalias database or backup", rows->path);
-    if (ok && sqlite3_column_int(query, 1) != STORE_FORMAT)
+    if (ok && sqlite3_column_int(query, 1) == 1)
+        rows->spaces = SPACE_AUDIT;
+    else if (ok && sqlite3_column_int(query, 1) != STORE_FORMAT)
         ok = FAIL(error, "%s has format %d, and this akalias reads format %d; use a newer akalias",
                   rows->path, sqlite3_column_int(query, 1), STORE_FORMAT);
     sqlite3_finalize(query);
@@ -98,7 +117,7 @@ static bool prepare_all(struct rows *rows, struct error *error)
     bool ok = true;
     for (size_t i = 0; ok && i < CONTROL_COUNT; i++)
         ok = prepare(rows, &rows->controls[i], format_text("%s", controls[i]), error);
-    for (size_t space = 0; ok && space < SPACE_COUNT; space++) {
+    for (size_t space = 0; ok && space < rows->spaces; space++) {
         sqlite3_stmt **statements = rows->statements[space];
         const char *table = table_names[space];
         ok = prepare(rows, &statements[PUT], format_text("REPLACE INTO %s VALUES (?, ?)", table),
@@ -140,17 +159,19 @@ static bool connect_to_file(struct rows *rows, enum rows_mode mode, struct error
     /* Rows are sealed, so zeroing the deleted ones would only double the writing. */
     return check_format(rows, error) &&
            (mode == ROWS_READ_ONLY ||
-            execute(rows,
-                    format_text("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-                                "PRAGMA secure_delete = OFF; PRAGMA journal_size_limit = %d",
-                                16 << 20),
-                    error));
+            (execute(rows,
+                     format_text("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                                 "PRAGMA secure_delete = OFF; PRAGMA journal_size_limit = %d",
+                                 16 << 20),
+                     error) &&
+             upgrade(rows, error)));
 }
 
 struct rows *rows_open(const char *path, enum rows_mode mode, struct error *error)
 {
     struct rows *rows = allocate(1, sizeof *rows);
     rows->path = format_text("%s", path);
+    rows->spaces = SPACE_COUNT;
     if (connect_to_file(rows, mode, error) && prepare_all(rows, error))
         return rows;
     rows_close(rows);
@@ -248,6 +269,8 @@ bool rows_check(struct rows *rows, enum space space, struct error *error)
 bool rows_scan(struct rows *rows, enum space space, struct key_range keys, row_visitor *visit,
                void *context, struct error *error)
 {
+    if (space >= rows->spaces)
+        return true;
     sqlite3_stmt *statement = over_range(rows->statements[space][SCAN], keys);
     bool ok = true;
     int result = SQLITE_DONE;

@@ -28,7 +28,18 @@ struct store *store_open(const char *directory, unsigned patience_ms, struct err
     return NULL;
 }
 
-static void disconnect(struct store *store)
+struct store *store_open_again(const struct store *other, unsigned patience_ms)
+{
+    struct store *store = allocate(1, sizeof *store);
+    store->path = format_text("%s", other->path);
+    store->lock_path = format_text("%s", other->lock_path);
+    store->lock = -1;
+    store->patience_ms = patience_ms;
+    store->master = other->master;
+    return store;
+}
+
+void store_disconnect(struct store *store)
 {
     vault_close(&store->vault);
     if (store->lock >= 0)
@@ -40,7 +51,7 @@ void store_close(struct store *store)
 {
     if (!store)
         return;
-    disconnect(store);
+    store_disconnect(store);
     state_clear(&store->state);
     free(store->path);
     free(store->lock_path);
@@ -80,7 +91,7 @@ bool store_create(struct store *store, struct error *error)
 bool store_enter(struct store *store, enum rows_access access, struct error *error)
 {
     if (store->vault.rows && rows_have_moved(store->vault.rows))
-        disconnect(store);
+        store_disconnect(store);
     if (!store->vault.rows &&
         !vault_open(&store->vault, store->path, ROWS_LIVE, &store->master, error))
         return false;
@@ -95,7 +106,7 @@ bool store_enter(struct store *store, enum rows_access access, struct error *err
         error_set(error, "%s has just been replaced", store->path);
     else if (rows_begin(store->vault.rows, access, error))
         return true;
-    disconnect(store);
+    store_disconnect(store);
     return false;
 }
 
@@ -131,7 +142,7 @@ static bool enter_up_to_date(struct store *store, enum rows_access access, struc
         return false;
     if (catch_up(store, error))
         return true;
-    disconnect(store);
+    store_disconnect(store);
     return false;
 }
 
@@ -173,7 +184,7 @@ bool store_commit(struct store *store, struct error *error)
     } else {
         store->fold_credit = 0;
         pages_touch_all(state);
-        disconnect(store);
+        store_disconnect(store);
     }
     return ok;
 }

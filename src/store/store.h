@@ -31,6 +31,9 @@ struct store {
 
 /* Reads the master key, and nothing else yet. NULL on failure. */
 struct store *store_open(const char *directory, unsigned patience_ms, struct error *error);
+
+/* Another store on the same site, for another thread. `other` may be in use meanwhile. */
+struct store *store_open_again(const struct store *other, unsigned patience_ms);
 void store_close(struct store *store);
 
 /* Makes the database, with what `state` holds. It never replaces one. */
@@ -63,5 +66,6 @@ bool store_consult_ledger(struct store *store, struct ledger_query *query, struc
 /* For this folder: a transaction on the vault, which is opened again if its file was replaced. */
 bool store_enter(struct store *store, enum rows_access access, struct error *error);
 void store_leave(struct store *store);
+void store_disconnect(struct store *store);
 
 #endif

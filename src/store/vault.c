@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/secret.h"
 
-enum { ROW_KEY = 0, ROW_HEAD = 1, HEAD_FIELDS = sizeof(struct head) / sizeof(uint64_t) };
+enum { HEAD_FIELDS = sizeof(struct head) / sizeof(uint64_t) };
 
 /* Sealed with each row, so that none can stand in for another. */
 struct place {
@@ -37,21 +37,21 @@ static bool make_key(struct vault *vault, const struct master_key *master, struc
 {
     struct place place;
     system_random(vault->key.b, sizeof vault->key.b);
-    seal(&vault->sealed, &master->sealing, place_of(&place, SPACE_META, ROW_KEY),
+    seal(&vault->sealed, &master->sealing, place_of(&place, SPACE_META, META_KEY),
          (struct span){vault->key.b, sizeof vault->key.b});
-    return rows_put(vault->rows, SPACE_META, ROW_KEY, buffer_span(&vault->sealed), error);
+    return rows_put(vault->rows, SPACE_META, META_KEY, buffer_span(&vault->sealed), error);
 }
 
 static bool read_key(struct vault *vault, const struct master_key *master, struct error *error)
 {
     struct place place;
     struct buffer key = {0};
-    if (!rows_scan(vault->rows, SPACE_META, (struct key_range){ROW_KEY, ROW_KEY}, keep_row,
+    if (!rows_scan(vault->rows, SPACE_META, (struct key_range){META_KEY, META_KEY}, keep_row,
                    &vault->sealed, error))
         return false;
     if (vault->sealed.size == 0)
         return vault_damaged(vault, "its key is missing", error);
-    const bool ok = unseal(&key, &master->sealing, place_of(&place, SPACE_META, ROW_KEY),
+    const bool ok = unseal(&key, &master->sealing, place_of(&place, SPACE_META, META_KEY),
                            buffer_span(&vault->sealed)) &&
                     key.size == sizeof vault->key.b;
     if (ok)
@@ -114,6 +114,12 @@ bool vault_scan(struct vault *vault, enum space space, struct key_range keys, ro
     return ok;
 }
 
+bool vault_get(struct vault *vault, enum space space, int64_t key, struct buffer *plain,
+               struct error *error)
+{
+    return vault_scan(vault, space, (struct key_range){key, key}, keep_row, plain, error);
+}
+
 struct destination {
     struct vault *vault;
     enum space space;
@@ -135,8 +141,7 @@ bool vault_read_head(struct vault *vault, struct head *head, struct error *error
 {
     struct buffer row = {0};
     uint64_t fields[HEAD_FIELDS];
-    bool ok = vault_scan(vault, SPACE_META, (struct key_range){ROW_HEAD, ROW_HEAD}, keep_row, &row,
-                         error);
+    bool ok = vault_get(vault, SPACE_META, META_HEAD, &row, error);
     if (ok && row.size != sizeof fields)
         ok = vault_damaged(vault, "its head is missing", error);
     for (size_t i = 0; ok && i < HEAD_FIELDS; i++)
@@ -156,6 +161,6 @@ bool vault_commit(struct vault *vault, struct head *head, struct error *error)
     memcpy(fields, head, sizeof fields);
     for (size_t i = 0; i < HEAD_FIELDS; i++)
         store_be(row + 8 * i, 8, fields[i]);
-    return vault_put(vault, SPACE_META, ROW_HEAD, (struct span){row, sizeof row}, error) &&
+    return vault_put(vault, SPACE_META, META_HEAD, (struct span){row, sizeof row}, error) &&
            rows_commit(vault->rows, error);
 }

@@ -5,6 +5,9 @@
 #include "store/master.h"
 #include "store/rows.h"
 
+/* The rows of SPACE_META. */
+enum { META_KEY = 0, META_HEAD = 1, META_AUDIT_COUNT = 2 };
+
 /* Where the database stands. Every commit rewrites it. */
 struct head {
     uint64_t stamp;      /* random, new at every commit */
@@ -43,6 +46,9 @@ bool vault_put(struct vault *vault, enum space space, int64_t key, struct span p
                struct error *error);
 bool vault_scan(struct vault *vault, enum space space, struct key_range keys, row_visitor *visit,
                 void *context, struct error *error);
+/* Appends nothing if there is no such row. */
+bool vault_get(struct vault *vault, enum space space, int64_t key, struct buffer *plain,
+               struct error *error);
 bool vault_copy(struct vault *to, struct vault *from, enum space space, struct error *error);
 
 bool vault_read_head(struct vault *vault, struct head *head, struct error *error);
