@@ -11,6 +11,7 @@
 struct endpoint {
     char host[256];
     uint16_t port;
+    bool tls; /* of a server that we call */
 };
 
 /* HOST:PORT or [IPV6]:PORT. With no port, `default_port`. */

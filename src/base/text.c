@@ -63,6 +63,11 @@ bool text_is_digits(const char *text)
     return *text && text[strspn(text, "0123456789")] == '\0';
 }
 
+const char *text_after(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
+}
+
 bool flag_parse(bool *flag, const char *text)
 {
     static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};

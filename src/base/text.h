@@ -19,6 +19,9 @@ bool number_parse(uint64_t *number, const char *text, unsigned base, uint64_t ma
 
 bool text_is_digits(const char *text);
 
+/* What follows the prefix, or NULL if the text does not start with it. */
+const char *text_after(const char *text, const char *prefix);
+
 /* The words that people use for true and false, in any case. */
 bool flag_parse(bool *flag, const char *text);
 

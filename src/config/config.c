@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "base/textfile.h"
 
 enum { YEAR = 365 * SECONDS_PER_DAY };
@@ -18,12 +19,12 @@ void config_set_defaults(struct config *config)
                    .hmsi_vectors = 5},
         .token_delay_ms = 50,
         .searches_per_second = 50,
-        .s6a = {.listen = {1, {{"127.0.0.1", S6A_PORT}}},
+        .s6a = {.listen = on_loopback(S6A_PORT),
                 .sctp = true,
                 .origin_host = "hss.localdomain",
                 .origin_realm = "localdomain",
                 .watchdog = 30},
-        .sbi = {.listen = {1, {{"127.0.0.1", SBI_PORT}}},
+        .sbi = {.listen = on_loopback(SBI_PORT),
                 .idle_timeout = 120,
                 .context_timeout = 60,
                 .max_contexts = 65536},
@@ -40,6 +41,8 @@ static bool read_s6a(void *field, struct value value, const struct setting *sett
 {
     static const struct setting settings[] = {
         {"listen", read_endpoints, offsetof(struct s6a_config, listen), 0, S6A_PORT},
+        {"tls", read_tls, offsetof(struct s6a_config, tls), 0, 0},
+        {"allow_plaintext", read_flag, offsetof(struct s6a_config, allow_plaintext), 0, 0},
         {"sctp", read_flag, offsetof(struct s6a_config, sctp), 0, 0},
         {"origin_host", read_host_name, offsetof(struct s6a_config, origin_host), 1,
          HOST_NAME_LIMIT},
@@ -57,6 +60,8 @@ static bool read_sbi(void *field, struct value value, const struct setting *sett
 {
     static const struct setting settings[] = {
         {"listen", read_endpoints, offsetof(struct sbi_config, listen), 0, SBI_PORT},
+        {"tls", read_two_way_tls, offsetof(struct sbi_config, tls), 0, 0},
+        {"allow_plaintext", read_flag, offsetof(struct sbi_config, allow_plaintext), 0, 0},
         {"nrf", read_endpoints, offsetof(struct sbi_config, nrf), 0, SBI_PORT},
         {"advertise", read_endpoints, offsetof(struct sbi_config, advertise), 0, SBI_PORT},
         {"idle_timeout", read_seconds, offsetof(struct sbi_config, idle_timeout), 1, YEAR},
@@ -74,13 +79,28 @@ static bool read_gsup(void *field, struct value value, const struct setting *set
 {
     static const struct setting settings[] = {
         {"listen", read_endpoints, offsetof(struct gsup_config, listen), 0, GSUP_PORT},
+        {"allow_plaintext", read_flag, offsetof(struct gsup_config, allow_plaintext), 0, 0},
         {"guard_every_peer", read_flag, offsetof(struct gsup_config, guard_every_peer), 0, 0},
         {"peers", read_gsup_peers, offsetof(struct gsup_config, peers), 0, 0},
     };
     struct gsup_config *gsup = field;
     (void)setting;
-    gsup->listen = (struct endpoints){1, {{"127.0.0.1", GSUP_PORT}}};
+    gsup->listen = on_loopback(GSUP_PORT);
     return settings_read(gsup, value, settings, COUNT_OF(settings), error);
+}
+
+static bool read_admin(void *field, struct value value, const struct setting *setting,
+                       struct error *error)
+{
+    static const struct setting settings[] = {
+        {"listen", read_endpoints, offsetof(struct admin_config, listen), 0, ADMIN_PORT},
+        {"tls", read_tls, offsetof(struct admin_config, tls), 0, 0},
+        {"allow_plaintext", read_flag, offsetof(struct admin_config, allow_plaintext), 0, 0},
+    };
+    struct admin_config *admin = field;
+    (void)setting;
+    admin->listen = on_loopback(ADMIN_PORT);
+    return settings_read(admin, value, settings, COUNT_OF(settings), error);
 }
 
 static bool read_hostapd(void *field, struct value value, const struct setting *setting,
@@ -151,11 +171,32 @@ static bool read_format(void *field, struct value value, const struct setting *s
            value_must_be(value, error, "1 for this akalias");
 }
 
+/* The error quotes nothing, for the URL may hold a password. */
+static bool read_database(void *field, struct value value, const struct setting *setting,
+                          struct error *error)
+{
+    return read_text(field, value, setting, error) &&
+           (*(const char *)field == '\0' || text_after(field, "postgresql://") ||
+            text_after(field, "postgres://") ||
+            FAIL(error, "line %zu: database must be a URL that starts with postgresql://",
+                 value_line(value)));
+}
+
+static bool read_log_format(void *field, struct value value, const struct setting *setting,
+                            struct error *error)
+{
+    (void)setting;
+    return (value_text(value) && log_format_parse(field, value_text(value))) ||
+           value_must_be(value, error, "text or json");
+}
+
 static bool parse(struct config *config, struct span text, struct error *error)
 {
     static const struct setting settings[] = {
         {"plmn", read_plmn, offsetof(struct config, plmn), 0, 0},
         {"format", read_format, 0, 0, 0},
+        {"database", read_database, offsetof(struct config, database), 0, DATABASE_URL_MAX},
+        {"log_format", read_log_format, offsetof(struct config, log_format), 0, 0},
         {"allow_unsafe_schemes", read_flag, offsetof(struct config, allow_unsafe_schemes), 0, 0},
         {"dmsi_rics", read_number, offsetof(struct config, policy.dmsi_rics), 1, SCHEME_LIST_MAX},
         {"hmsi_vectors", read_number, offsetof(struct config, policy.hmsi_vectors), 1,
@@ -164,6 +205,7 @@ static bool parse(struct config *config, struct span text, struct error *error)
         {"s6a", read_s6a, offsetof(struct config, s6a), 0, 0},
         {"sbi", read_sbi, offsetof(struct config, sbi), 0, 0},
         {"gsup", read_gsup, offsetof(struct config, gsup), 0, 0},
+        {"admin", read_admin, offsetof(struct config, admin), 0, 0},
         {"radius", read_radius, offsetof(struct config, radius), 0, 0},
         {"eap", read_eap, offsetof(struct config, eap), 0, 0},
         {"hostapd", read_hostapd, offsetof(struct config, hostapd), 0, 0},
@@ -212,6 +254,23 @@ void config_free(struct config *config)
 char *config_path(const struct config *config, const char *path)
 {
     return *path == '/' ? format_text("%s", path) : format_text("%s/%s", config->directory, path);
+}
+
+bool radius_load_secrets(struct config *config, struct error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < config->radius.client_count; i++) {
+        struct radius_client *client = &config->radius.clients[i];
+        struct buffer secret = {0};
+        char *path =
+            config_path(config, client->secret_file[0] ? client->secret_file : RADIUS_SECRET_FILE);
+        ok = client->secret[0] || secret_file_read(&secret, path, error);
+        if (ok)
+            bytes_copy((uint8_t *)client->secret, secret.data, secret.size);
+        buffer_free(&secret);
+        free(path);
+    }
+    return ok;
 }
 
 const struct profile *config_profile(const struct config *config, const char *name)

@@ -2,17 +2,22 @@
 #ifndef AKALIAS_CONFIG_CONFIG_H
 #define AKALIAS_CONFIG_CONFIG_H
 
+#include "base/log.h"
 #include "config/peers.h"
 #include "config/profile.h"
+#include "config/tls.h"
 #include "config/wifi.h"
 #include "scheme/scheme.h"
 
 #define CONFIG_FILE "akalias.yaml"
 
-enum { S6A_PORT = 3868, SBI_PORT = 7777, GSUP_PORT = 4222, MAX_PROFILES = 4096 };
+enum { S6A_PORT = 3868, SBI_PORT = 7777, GSUP_PORT = 4222, ADMIN_PORT = 8460 };
+enum { MAX_PROFILES = 4096, DATABASE_URL_MAX = 2047 };
 
 struct s6a_config {
     struct endpoints listen;
+    struct tls_config tls;
+    bool allow_plaintext;
     bool sctp;
     char origin_host[HOST_NAME_LIMIT + 1];
     char origin_realm[HOST_NAME_LIMIT + 1];
@@ -22,6 +27,8 @@ struct s6a_config {
 
 struct sbi_config {
     struct endpoints listen;
+    struct tls_config tls;
+    bool allow_plaintext;
     struct endpoints nrf;
     struct endpoints advertise; /* the first is what the NRF is told; by default, where we listen */
     uint32_t idle_timeout;
@@ -32,12 +39,25 @@ struct sbi_config {
 
 struct gsup_config {
     struct endpoints listen;
+    bool allow_plaintext;
     bool guard_every_peer;
     struct peer_rules peers;
 };
 
+struct admin_config {
+    struct endpoints listen;
+    struct tls_config tls;
+    bool allow_plaintext;
+};
+
+/*
+ * In a server, SIGHUP replaces the peers, the RADIUS clients, the profiles and each `tls`, between
+ * two batches of the worker. A pointer to one of them holds until the job that has it is done.
+ */
 struct config {
     char *directory;
+    char database[DATABASE_URL_MAX + 1]; /* empty for SQLite; it may hold a password */
+    enum log_format log_format;
     struct plmn plmn;
     bool allow_unsafe_schemes;
     struct pool_policy policy;
@@ -47,6 +67,7 @@ struct config {
     struct s6a_config s6a;
     struct sbi_config sbi;
     struct gsup_config gsup;
+    struct admin_config admin;
     struct radius_config radius;
     struct eap_config eap;
     struct endpoints hostapd; /* a path in place of the host */
@@ -62,6 +83,9 @@ void config_free(struct config *config);
 
 /* A relative path starts at the data directory. The caller frees the result. */
 char *config_path(const struct config *config, const char *path);
+
+/* Gives each RADIUS client that has no `secret` the one in its file. */
+bool radius_load_secrets(struct config *config, struct error *error);
 
 const struct profile *config_profile(const struct config *config, const char *name);
 

@@ -140,7 +140,7 @@ void peer_rules_complete(struct peer_rules *rules, struct plmn home)
             rules->items[i].plmns[rules->items[i].plmn_count++] = home;
 }
 
-static void patterns_free(const struct patterns *patterns)
+void patterns_free(const struct patterns *patterns)
 {
     for (size_t i = 0; i < patterns->count; i++)
         free(patterns->items[i]);

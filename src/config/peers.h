@@ -19,6 +19,11 @@ struct endpoints {
     struct endpoint items[MAX_ENDPOINTS];
 };
 
+static inline struct endpoints on_loopback(uint16_t port)
+{
+    return (struct endpoints){1, {{.host = "127.0.0.1", .port = port}}};
+}
+
 extern const char *const loopback_networks[2];
 
 /* Names in which '*' stands for anything. */
@@ -58,6 +63,7 @@ void peer_rules_free(struct peer_rules *rules);
 const struct peer_rule *peer_rules_find(const struct peer_rules *rules,
                                         const struct ip_address *address, const char *host);
 
+void patterns_free(const struct patterns *patterns);
 bool patterns_match(const struct patterns *patterns, const char *name);
 bool peer_may_ask_for(const struct peer_rule *rule, struct plmn visited);
 uint32_t peer_rate(uint32_t configured, const struct ip_address *address);

@@ -15,7 +15,7 @@ void wifi_set_defaults(struct radius_config *radius, struct eap_config *eap)
                                .result_indications = true,
                                .fast_reauthentications = 16};
     *radius = (struct radius_config){
-        .listen = {1, {{"127.0.0.1", RADIUS_PORT}}},
+        .listen = on_loopback(RADIUS_PORT),
         .session_timeout = SECONDS_PER_DAY / 2,
         .exchange_timeout = 60,
         .max_exchanges = 16384,

@@ -2,6 +2,8 @@
 #ifndef AKALIAS_NET_INTERFACE_H
 #define AKALIAS_NET_INTERFACE_H
 
+#include "net/metrics.h"
+#include "net/tls.h"
 #include "net/worker.h"
 
 enum { TICK_MS = 100 };
@@ -11,6 +13,8 @@ struct services {
     struct worker *worker;
     const struct config *config;
     const struct master_key *master;
+    struct metrics *metrics;
+    struct tls_contexts *tls;
 };
 
 struct interface {
@@ -22,6 +26,11 @@ struct interface {
     /* Even if this fails, the rest are called. */
     bool (*start)(void *self, const struct services *services, struct error *error);
     void (*tick)(void *self);
+    /*
+     * May be NULL. SIGHUP has put new peers and `tls` paths into the configuration, and the files
+     * have been found sound. The worker stands still meanwhile. A failure is logged.
+     */
+    bool (*reload)(void *self, struct error *error);
     /* Takes no more requests. Called until it returns true, when it has nothing left to send. */
     bool (*stop)(void *self);
     /* Closes its handles and frees what it owns. `self` outlives the loop. */

@@ -27,6 +27,8 @@ struct server {
     uv_timer_t ticker;
     uv_signal_t signals[COUNT_OF(stop_signals)];
     struct services services;
+    struct metrics metrics;
+    struct tls_contexts tls;
     void *running[COUNT_OF(interfaces)];
 };
 
@@ -137,7 +139,7 @@ static void stop(struct server *server)
 {
     if (!server->stopping)
         uv_timer_start(&server->ticker, wind_down, 0, STOPPING_TICK_MS);
-    server->stopping = true;
+    server->stopping = server->metrics.stopping = true;
 }
 
 static void on_signal(uv_signal_t *handle, int number)
@@ -193,14 +195,18 @@ bool server_run(struct open_site *site, void (*ready)(void), struct error *error
                             .store = site->store};
     if (!store_refresh(site->store, error))
         return false;
+    if (site->config.radius.listen.count > 0 && !radius_load_secrets(&site->config, error))
+        return FAIL_AT(error, "radius");
     describe_site(site);
     allow_many_descriptors();
     signal(SIGPIPE, SIG_IGN);
     signal(SIGHUP, SIG_IGN);
     if (uv_loop_init(&server.loop) != 0)
         return FAIL(error, "cannot start the event loop");
-    server.services = (struct services){&server.loop, worker_start(&server.loop, site),
-                                        &site->config, &site->store->master};
+    server.services = (struct services){&server.loop,    worker_start(&server.loop, site),
+                                        &site->config,   &site->store->master,
+                                        &server.metrics, &server.tls};
+    server.metrics = (struct metrics){.worker = server.services.worker, .started = clock_now()};
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
         uv_signal_init(&server.loop, &server.signals[i]);
         server.signals[i].data = &server;

@@ -10,7 +10,7 @@
 #include "net/limiter.h"
 
 /* A batch ends after this long, so that slow jobs do not hold back the answers before them. */
-enum { BATCH_BUDGET_US = 10000, RETRY_LIMIT_US = 1000000 };
+enum { BATCH_BUDGET_US = 10000, RETRY_LIMIT_US = 1000000, STALLED_AFTER_US = 5000000 };
 
 struct queue {
     struct job *first;
@@ -32,6 +32,9 @@ struct worker {
     struct queue gathered;
     struct queue delayed;
     size_t backlog;
+    uint64_t collected_us; /* when the last job to come back had been submitted */
+    void (*action)(void *context);
+    void *action_context;
 
     /* Under the mutex. */
     uv_mutex_t mutex;
@@ -39,9 +42,12 @@ struct worker {
     struct queue waiting;
     struct queue finished;
     bool closing;
+    enum { GOING, ASKED_TO_STAND, STANDING } pace;
+    uint64_t busy_since_us; /* 0 between batches */
+    struct worker_report published;
 
     /* The thread's. */
-    bool failing;
+    struct worker_report report;
     uint64_t retry_at_us;
     const struct job *running;
     struct limiter searches;
@@ -76,10 +82,11 @@ static void note_failure(struct worker *worker, const struct error *error, uint6
     const uint64_t now_us = clock_monotonic_us();
     const uint64_t took_us = now_us - began_us;
     worker->retry_at_us = now_us + (took_us < RETRY_LIMIT_US ? took_us : RETRY_LIMIT_US);
-    if (!worker->failing)
+    if (worker->report.store_works)
         log_event(LOG_ERROR, "requests get a transient error until the store works again: %s",
                   error->text);
-    worker->failing = true;
+    worker->report.store_works = false;
+    worker->report.failures++;
 }
 
 static bool may_search(void *gate, size_t candidates)
@@ -131,13 +138,20 @@ static bool run_batch(struct worker *worker, struct queue *todo, struct queue *b
     do
         run_group(worker, todo, batch);
     while (todo->first && clock_monotonic_us() < deadline_us);
+    const struct state *state = site->home.context.state;
+    const bool changed = state->changes.size > 0 || state->ledger.size > 0;
+    const uint64_t committing_us = clock_monotonic_us();
     if (!store_commit(site->store, &error)) {
         note_failure(worker, &error, began_us);
         return false;
     }
-    if (worker->failing)
+    if (changed)
+        durations_add(&worker->report.commits, clock_monotonic_us() - committing_us);
+    if (!worker->report.store_works)
         log_event(LOG_INFO, "the store works again");
-    worker->failing = false;
+    worker->report.store_works = true;
+    worker->report.tallies = site->home.context.tallies;
+    worker->report.census = census_take(state);
     return true;
 }
 
@@ -148,16 +162,23 @@ static void work(void *argument)
     uv_mutex_lock(&worker->mutex);
     while (!worker->closing) {
         move_all(&todo, &worker->waiting);
-        if (!todo.first) {
+        if (worker->pace == ASKED_TO_STAND) {
+            worker->pace = STANDING;
+            uv_async_send(&worker->finished_signal);
+        }
+        if (!todo.first || worker->pace == STANDING) {
             uv_cond_wait(&worker->wake, &worker->mutex);
             continue;
         }
+        worker->busy_since_us = clock_monotonic_us();
         uv_mutex_unlock(&worker->mutex);
         struct queue batch = {0};
         const bool stored = run_batch(worker, &todo, &batch);
         for (struct job *job = batch.first; job; job = job->next)
             job->stored = stored;
         uv_mutex_lock(&worker->mutex);
+        worker->busy_since_us = 0;
+        worker->published = worker->report;
         move_all(&worker->finished, &batch);
         uv_async_send(&worker->finished_signal);
     }
@@ -176,8 +197,9 @@ static void hand_over(uv_prepare_t *handle)
     uv_cond_signal(&worker->wake);
 }
 
-static void complete(struct worker *worker, struct job *job)
+static void complete(struct worker *worker, struct job *job, uint64_t now_us)
 {
+    job->took_us = now_us - job->submitted_us;
     worker->backlog--;
     job->done(job, job->stored);
 }
@@ -190,13 +212,21 @@ static void release_delayed(uv_poll_t *timer, int status, int events)
     const uint64_t now_us = clock_monotonic_us();
     (void)status, (void)events;
     while (worker->delayed.first && worker->delayed.first->submitted_us + delay_us <= now_us)
-        complete(worker, pop(&worker->delayed));
+        complete(worker, pop(&worker->delayed), now_us);
     /* Setting it also quiets it, and 0 stops it. */
     const uint64_t due_us =
         worker->delayed.first ? worker->delayed.first->submitted_us + delay_us : 0;
     const struct itimerspec due = {
         .it_value = {(time_t)(due_us / 1000000), (long)(due_us % 1000000) * 1000}};
     timerfd_settime(worker->delay_fd, TFD_TIMER_ABSTIME, &due, NULL);
+}
+
+static void set_pace(struct worker *worker, bool going)
+{
+    uv_mutex_lock(&worker->mutex);
+    worker->pace = going ? GOING : ASKED_TO_STAND;
+    uv_mutex_unlock(&worker->mutex);
+    uv_cond_signal(&worker->wake);
 }
 
 static void collect(uv_async_t *handle)
@@ -206,22 +236,32 @@ static void collect(uv_async_t *handle)
     const bool timer_is_set = worker->delayed.first != NULL;
     uv_mutex_lock(&worker->mutex);
     move_all(&finished, &worker->finished);
+    const bool standing = worker->pace == STANDING;
     uv_mutex_unlock(&worker->mutex);
+    const uint64_t now_us = clock_monotonic_us();
     while (finished.first) {
         struct job *job = pop(&finished);
+        worker->collected_us = job->submitted_us;
         if (job->delayed)
             push(&worker->delayed, job);
         else
-            complete(worker, job);
+            complete(worker, job, now_us);
     }
     if (worker->delayed.first && !timer_is_set)
         release_delayed(&worker->delay_timer, 0, 0);
+    if (standing) {
+        worker->action(worker->action_context);
+        worker->backlog--;
+        set_pace(worker, true);
+    }
 }
 
 struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
 {
     struct worker *worker = allocate(1, sizeof *worker);
     worker->site = site;
+    worker->published = worker->report = (struct worker_report){
+        .store_works = true, .census = census_take(site->home.context.state)};
     site->home.context.may_search = may_search;
     site->home.context.gate = worker;
     uv_mutex_init(&worker->mutex);
@@ -248,6 +288,31 @@ void worker_submit(struct worker *worker, struct job *job)
 size_t worker_backlog(const struct worker *worker)
 {
     return worker->backlog;
+}
+
+struct worker_report worker_report(struct worker *worker)
+{
+    uv_mutex_lock(&worker->mutex);
+    struct worker_report report = worker->published;
+    if (worker->busy_since_us && clock_monotonic_us() - worker->busy_since_us > STALLED_AFTER_US)
+        report.store_works = false;
+    uv_mutex_unlock(&worker->mutex);
+    return report;
+}
+
+void worker_interrupt(struct worker *worker, void (*action)(void *context), void *context)
+{
+    worker->action = action;
+    worker->action_context = context;
+    worker->backlog++;
+    set_pace(worker, false);
+}
+
+/* Jobs come back in the order in which they were submitted. */
+bool worker_has_finished(const struct worker *worker, uint64_t submitted_us)
+{
+    return worker->collected_us > submitted_us &&
+           (!worker->delayed.first || worker->delayed.first->submitted_us > submitted_us);
 }
 
 static void free_when_closed(uv_handle_t *handle)

@@ -36,7 +36,7 @@ static bool connect_amf(void *self, struct load *load, struct error *error)
 {
     struct amf_load *amf = self;
     const struct attach_options *peer = &load->plan->peer;
-    amf->client.fd = -1;
+    amf->client.channel.fd = -1;
     amf->load = load;
     amf->network = serving_network_name(peer->plmn);
     amf->registrations = allocate(load->window, sizeof *amf->registrations);
@@ -45,7 +45,7 @@ static bool connect_amf(void *self, struct load *load, struct error *error)
         if (!suci_sender_draw(&amf->senders[i], peer->suci_key, &load->rng))
             return FAIL(error, "the SUCI key is no point of its curve");
     const bool ok = sbi_client_open(&amf->client, &peer->server, "AMF", TIMEOUT_MS, error);
-    load->fd = amf->client.fd;
+    load->fd = amf->client.channel.fd;
     return ok;
 }
 

@@ -1,17 +1,12 @@
 #include "net/sbi/client.h"
 
-#include <errno.h>
-#include <poll.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include "base/buffer.h"
 #include "base/clock.h"
 #include "base/memory.h"
-#include "base/secret.h"
 #include "base/text.h"
 #include "net/sbi/header.h"
-#include "net/sockets.h"
 
 static int on_header(nghttp2_session *session, const nghttp2_frame *frame, const uint8_t *name,
                      size_t name_size, const uint8_t *value, size_t value_size, uint8_t flags,
@@ -92,14 +87,19 @@ static ssize_t read_body(nghttp2_session *session, int32_t stream, uint8_t *out,
 bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
                      const char *user_agent, unsigned timeout_ms, struct error *error)
 {
+    return sbi_client_connect(client, server, NULL, user_agent, timeout_ms, error);
+}
+
+bool sbi_client_connect(struct sbi_client *client, const struct endpoint *server,
+                        struct tls_context *tls, const char *user_agent, unsigned timeout_ms,
+                        struct error *error)
+{
     static const nghttp2_settings_entry settings[] = {{NGHTTP2_SETTINGS_ENABLE_PUSH, 0},
                                                       NO_PRIORITIES};
     const bool v6 = strchr(server->host, ':') != NULL;
     nghttp2_session_callbacks *callbacks = NULL;
-    *client = (struct sbi_client){.fd = socket_connect(server, TRANSPORT_TCP, timeout_ms, error),
-                                  .user_agent = user_agent,
-                                  .timeout_ms = timeout_ms};
-    if (client->fd < 0)
+    *client = (struct sbi_client){.user_agent = user_agent};
+    if (!channel_open(&client->channel, server, TRANSPORT_TCP, tls, timeout_ms, error))
         return false;
     snprintf(client->authority, sizeof client->authority, "%s%s%s:%u", v6 ? "[" : "", server->host,
              v6 ? "]" : "", server->port);
@@ -118,14 +118,15 @@ bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
 
 static bool flush(struct sbi_client *client, struct error *error)
 {
-    for (;;) {
-        const uint8_t *bytes = NULL;
-        const ssize_t size = nghttp2_session_mem_send(client->session, &bytes);
-        if (size <= 0)
-            return size == 0 || FAIL(error, "cannot send: %s", nghttp2_strerror((int)size));
-        if (!socket_send_all(client->fd, (struct span){bytes, (size_t)size}, error))
-            return false;
-    }
+    struct buffer out = {0};
+    const uint8_t *bytes = NULL;
+    ssize_t size = 0;
+    while ((size = nghttp2_session_mem_send(client->session, &bytes)) > 0)
+        write_bytes(&out, bytes, (size_t)size);
+    const bool ok = (size == 0 || FAIL(error, "cannot send: %s", nghttp2_strerror((int)size))) &&
+                    channel_send_all(&client->channel, buffer_span(&out), error);
+    buffer_free(&out);
+    return ok;
 }
 
 /* A stream that is still open points into a call that has returned, so nothing more may run. */
@@ -142,35 +143,24 @@ void sbi_client_close(struct sbi_client *client)
         nghttp2_session_terminate_session(client->session, NGHTTP2_NO_ERROR) == 0)
         flush(client, &ignored);
     abandon(client);
-    if (client->fd >= 0)
-        close(client->fd);
-    client->fd = -1;
+    channel_close(&client->channel);
 }
 
 static bool receive(struct sbi_client *client, uint64_t deadline_us, struct error *error)
 {
-    uint8_t bytes[4096];
-    struct pollfd wanted = {.fd = client->fd, .events = POLLIN};
-    const uint64_t now_us = clock_monotonic_us();
-    const int ready =
-        now_us < deadline_us ? poll(&wanted, 1, (int)((deadline_us - now_us) / 1000) + 1) : 0;
-    if (ready == 0)
-        return FAIL(error, "%s did not answer in time", client->authority);
-    const ssize_t size = ready < 0 ? -1 : recv(client->fd, bytes, sizeof bytes, 0);
-    if (size < 0)
-        return errno == EINTR ||
-               FAIL(error, "cannot hear from %s: %s", client->authority, strerror(errno));
-    if (size == 0)
-        return FAIL(error, "%s closed the connection", client->authority);
-    const bool understood = nghttp2_session_mem_recv(client->session, bytes, (size_t)size) >= 0;
-    wipe(bytes, (size_t)size);
-    return understood || FAIL(error, "%s does not speak HTTP/2", client->authority);
+    struct buffer in = {0};
+    const bool ok = (channel_receive(&client->channel, &in, deadline_us, error) ||
+                     FAIL_AT(error, "%s", client->authority)) &&
+                    (nghttp2_session_mem_recv(client->session, in.data, in.size) >= 0 ||
+                     FAIL(error, "%s does not speak HTTP/2", client->authority));
+    buffer_free(&in);
+    return ok;
 }
 
 static bool await_reply(struct sbi_client *client, const struct sbi_transfer *transfer,
                         struct error *error)
 {
-    const uint64_t deadline_us = clock_monotonic_us() + UINT64_C(1000) * client->timeout_ms;
+    const uint64_t deadline_us = clock_monotonic_us() + UINT64_C(1000) * client->channel.timeout_ms;
     while (!transfer->closed && !transfer->fault) {
         if (!flush(client, error))
             return false;
@@ -188,7 +178,7 @@ bool sbi_client_submit(struct sbi_client *client, const char *method, const char
     const nghttp2_data_provider provider = {{.ptr = &transfer->unsent}, read_body};
     const nghttp2_nv headers[] = {
         header(":method", method),
-        header(":scheme", "http"),
+        header(":scheme", client->channel.tls ? "https" : "http"),
         header(":authority", client->authority),
         header(":path", path),
         header("user-agent", client->user_agent),

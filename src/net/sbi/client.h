@@ -1,21 +1,19 @@
-/* A client over HTTP/2 in the clear, with prior knowledge (RFC 9113 3.3). A call blocks. */
+/* A client over HTTP/2: with TLS, or by prior knowledge (RFC 9113 3.2, 3.3). A call blocks. */
 #ifndef AKALIAS_NET_SBI_CLIENT_H
 #define AKALIAS_NET_SBI_CLIENT_H
 
 #include <jansson.h>
 #include <nghttp2/nghttp2.h>
 
-#include "base/address.h"
-#include "base/buffer.h"
+#include "net/channel.h"
 
 enum { SBI_REPLY_LIMIT = 1 << 20, SBI_URI_LIMIT = 1024 };
 
 struct sbi_client {
-    int fd;
+    struct channel channel;
     nghttp2_session *session; /* NULL once the connection has failed or is closed */
     char authority[sizeof(struct endpoint) + 8];
     const char *user_agent; /* the kind of function that we are (TS 29.500 5.2.2.2) */
-    unsigned timeout_ms;    /* for a whole request and its reply */
 };
 
 struct sbi_reply {
@@ -24,7 +22,13 @@ struct sbi_reply {
     json_t *body; /* NULL if there is none, or it is not JSON */
 };
 
-/* Whatever it returns, sbi_client_close follows. */
+/*
+ * `tls` is used if server->tls says so. The timeout is for a whole request and its reply. Whatever
+ * it returns, sbi_client_close follows.
+ */
+bool sbi_client_connect(struct sbi_client *client, const struct endpoint *server,
+                        struct tls_context *tls, const char *user_agent, unsigned timeout_ms,
+                        struct error *error);
 bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
                      const char *user_agent, unsigned timeout_ms, struct error *error);
 void sbi_client_close(struct sbi_client *client);

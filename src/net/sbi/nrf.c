@@ -264,7 +264,7 @@ struct nrf *nrf_start(const struct config *config, struct endpoint listening, st
         return NULL;
     }
     struct nrf *nrf = allocate(1, sizeof *nrf);
-    nrf->client.fd = -1;
+    nrf->client.channel.fd = -1;
     nrf->server_count = sbi->nrf.count;
     nrf->servers = allocate(nrf->server_count, sizeof *nrf->servers);
     memcpy(nrf->servers, sbi->nrf.items, nrf->server_count * sizeof *nrf->servers);
