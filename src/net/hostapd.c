@@ -23,6 +23,7 @@ struct hostapd_server {
 
 struct hostapd_job {
     struct job job;
+    struct metrics *metrics;
     struct sender sender;
     struct hostapd_request request;
     bool has_resync;
@@ -56,6 +57,8 @@ static void run_request(struct job *job, struct home *home)
 static void request_done(struct job *job, bool stored)
 {
     struct hostapd_job *self = (struct hostapd_job *)job;
+    metrics_count(self->metrics, METERED_HOSTAPD, answer_of_outcome(self->outcome, stored),
+                  job->took_us);
     answer(&self->sender, &self->request,
            stored && self->outcome == OUTCOME_OK ? &self->vector : NULL);
     if (stored && self->outcome != OUTCOME_OK)
@@ -71,6 +74,7 @@ static void receive(void *owner, const struct sender *sender, struct span datagr
     struct hostapd_request request;
     if (!hostapd_read(&request, datagram)) {
         log_event(LOG_WARNING, "hostapd: a malformed request was dropped");
+        metrics_count(server->services.metrics, METERED_HOSTAPD, ANSWERED_BAD_REQUEST, 0);
         return;
     }
     const uint64_t key = request.identity.packed << 1;
@@ -81,6 +85,8 @@ static void receive(void *owner, const struct sender *sender, struct span datagr
     }
     if (request.command == HOSTAPD_TRIPLETS ||
         worker_backlog(server->services.worker) >= WORKER_BACKLOG_LIMIT) {
+        metrics_count(server->services.metrics, METERED_HOSTAPD,
+                      request.command == HOSTAPD_TRIPLETS ? ANSWERED_REFUSED : ANSWERED_BUSY, 0);
         answer(sender, &request, NULL);
         return;
     }
@@ -89,6 +95,7 @@ static void receive(void *owner, const struct sender *sender, struct span datagr
     if (resync)
         request.resync = *resync;
     *job = (struct hostapd_job){.job = {.run = run_request, .done = request_done},
+                                .metrics = server->services.metrics,
                                 .sender = *sender,
                                 .request = request,
                                 .has_resync = resync != NULL};

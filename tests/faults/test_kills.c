@@ -118,7 +118,7 @@ static void kill_under_load(struct run *run)
 {
     const uint64_t began_us = clock_monotonic_us();
     struct server server = start(run);
-    const struct endpoint endpoint = {"127.0.0.1", wait_until_ready(&server)};
+    const struct endpoint endpoint = {.host = "127.0.0.1", .port = wait_until_ready(&server)};
     struct s6a_client client;
     struct error error = {""};
     struct plmn plmn;

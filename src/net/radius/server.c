@@ -25,7 +25,6 @@ static const char *const drop_reasons[DROP_COUNT] = {
 struct radius_server {
     struct services services;
     struct datagrams sockets;
-    struct buffer *secrets; /* one for each client */
     struct limiter limiter;
     struct rng rng;
     struct expiring answers;
@@ -49,7 +48,7 @@ struct kept_answer {
 
 struct kept_exchange {
     struct exchange_id id;
-    const struct radius_client *client;
+    struct ip_network client; /* no pointer, for SIGHUP replaces the clients */
     bool busy;
     struct eap_exchange exchange;
 };
@@ -78,6 +77,11 @@ static uint64_t number_of(const struct request_key *key)
 
 static void drop(struct radius_server *server, const struct ip_address *from, enum drop reason)
 {
+    static const enum answer_kind kinds[DROP_COUNT] = {[DROP_STRANGER] = ANSWERED_REFUSED,
+                                                       [DROP_MALFORMED] = ANSWERED_BAD_REQUEST,
+                                                       [DROP_FORGED] = ANSWERED_REFUSED,
+                                                       [DROP_BUSY] = ANSWERED_BUSY};
+    metrics_count(server->services.metrics, METERED_RADIUS, kinds[reason], 0);
     log_event(LOG_WARNING, "radius: dropped a packet from %s (%" PRIu64 " so far): %s",
               ip_format(from).text, ++server->drops[reason], drop_reasons[reason]);
 }
@@ -99,8 +103,11 @@ static struct kept_exchange *find_exchange(struct radius_server *server, struct 
         return NULL;
     struct kept_exchange *kept =
         expiring_find(&server->exchanges, load_be(id.data, 8), now_ms(server));
-    return kept && kept->client == client && secret_equal(kept->id.b, id.data, id.size) ? kept
-                                                                                        : NULL;
+    return kept && kept->client.prefix_bits == client->network.prefix_bits &&
+                   network_contains(&kept->client, &client->network.address) &&
+                   secret_equal(kept->id.b, id.data, id.size)
+               ? kept
+               : NULL;
 }
 
 static void run_request(struct job *job, struct home *home)
@@ -119,7 +126,7 @@ static void settle_exchange(struct radius_server *server, const struct radius_jo
     if (job->verdict == EAP_CONTINUE)
         *(struct kept_exchange *)expiring_add(&server->exchanges, key, sizeof(struct kept_exchange),
                                               now_ms(server)) =
-            (struct kept_exchange){request->id, request->client, false, request->exchange};
+            (struct kept_exchange){request->id, request->client->network, false, request->exchange};
     else
         expiring_remove(&server->exchanges, key);
     if (job->verdict == EAP_REJECT)
@@ -135,6 +142,11 @@ static void request_done(struct job *job, bool stored)
 {
     struct radius_job *self = (struct radius_job *)job;
     struct radius_server *server = self->server;
+    const enum answer_kind kind = self->verdict == EAP_IGNORE   ? ANSWERED_BAD_REQUEST
+                                  : self->verdict == EAP_REJECT ? ANSWERED_REFUSED
+                                                                : ANSWERED_OK;
+    metrics_count(server->services.metrics, METERED_RADIUS, stored ? kind : ANSWERED_UNAVAILABLE,
+                  job->took_us);
     if (stored && self->verdict != EAP_IGNORE) {
         settle_exchange(server, self);
         keep_answer(server, &self->key, buffer_span(&self->answer));
@@ -184,6 +196,7 @@ static void take_new_request(struct radius_server *server, const struct sender *
     if (!has_eap || (state.data && !kept)) {
         log_event(LOG_INFO, "radius: %s was refused: %s", ip_format(&key->address).text,
                   has_eap ? "its exchange has ended or expired" : "only EAP is served");
+        metrics_count(server->services.metrics, METERED_RADIUS, ANSWERED_REFUSED, 0);
         answer_bare(sender, request, ACCESS_REJECT);
         return;
     }
@@ -236,7 +249,7 @@ static void receive(void *owner, const struct sender *sender, struct span datagr
         return;
     }
     struct access_request request = {.client = &config->clients[index],
-                                     .secret = {buffer_span(&server->secrets[index])}};
+                                     .secret = {span_of_text(config->clients[index].secret)}};
     const struct radius_packet *packet = &request.packet;
     if (!radius_read(&request.packet, datagram) ||
         (packet->code != ACCESS_REQUEST && packet->code != STATUS_SERVER))
@@ -249,33 +262,16 @@ static void receive(void *owner, const struct sender *sender, struct span datagr
         take_request(server, sender, &request);
 }
 
-static bool load_secret(struct buffer *secret, const struct config *config,
-                        const struct radius_client *client, struct error *error)
-{
-    write_span(secret, span_of_text(client->secret));
-    if (secret->size > 0)
-        return true;
-    char *path =
-        config_path(config, client->secret_file[0] ? client->secret_file : RADIUS_SECRET_FILE);
-    const bool ok = secret_file_read(secret, path, error);
-    free(path);
-    return ok;
-}
-
 static bool start(void *self, const struct services *services, struct error *error)
 {
     const struct radius_config *config = &services->config->radius;
     struct radius_server *server = self;
     server->services = *services;
     server->sockets = (struct datagrams){.receive = receive, .owner = server};
-    server->secrets = allocate(config->client_count, sizeof *server->secrets);
     server->answers = (struct expiring){.limit = ANSWER_LIMIT, .lifetime = ANSWER_LIFETIME_MS};
     server->exchanges = (struct expiring){.limit = config->max_exchanges,
                                           .lifetime = UINT64_C(1000) * config->exchange_timeout};
     eap_server_open(&server->eap, &services->config->eap, SPAN_OF(services->master->sealing.b));
-    for (size_t i = 0; i < config->client_count; i++)
-        if (!load_secret(&server->secrets[i], services->config, &config->clients[i], error))
-            return false;
     for (size_t i = 0; i < config->listen.count; i++) {
         struct endpoint endpoint = config->listen.items[i];
         const int fd = socket_listen(&endpoint, TRANSPORT_UDP, error);
@@ -308,9 +304,6 @@ static void close_server(void *self)
         if (server->drops[reason] > 0)
             log_event(LOG_INFO, "radius: packets dropped in all: %" PRIu64 ", where %s",
                       server->drops[reason], drop_reasons[reason]);
-    for (size_t i = 0; i < server->services.config->radius.client_count; i++)
-        buffer_free(&server->secrets[i]);
-    free(server->secrets);
     datagrams_close(&server->sockets);
     limiter_free(&server->limiter);
     expiring_clear(&server->answers);

@@ -72,7 +72,8 @@ static void send_to_one_amf(struct notices *notices, struct notice *first)
 {
     struct sbi_client client;
     struct error error;
-    bool ok = sbi_client_open(&client, &first->callback.amf, "UDM", TIMEOUT_MS, &error);
+    bool ok = sbi_client_connect(&client, &first->callback.amf, notices->services.tls->sbi_calls,
+                                 "UDM", TIMEOUT_MS, &error);
     for (struct notice *notice = first; notice < notices->batch + notices->count; notice++) {
         if (notice->cancellation.was.route.via != first->cancellation.was.route.via ||
             notices->stopping)

@@ -51,8 +51,8 @@ static struct context *find_context(const struct sbi_call *call, enum auth_metho
 static json_t *eap_links(const struct sbi_call *call, const struct context *context)
 {
     return json_pack("{s{so}}", "eap-session", "href",
-                     json_sprintf("http://%s/nausf-auth/v1/ue-authentications/%s/eap-session",
-                                  call->request->authority,
+                     json_sprintf("%s%s/nausf-auth/v1/ue-authentications/%s/eap-session",
+                                  sbi_scheme(call->request), call->request->authority,
                                   hex_of(context->id.b, sizeof context->id).text));
 }
 

@@ -1,11 +1,11 @@
 #include "proto/sbi/callback.h"
 
-#define SCHEME_HTTP "http://"
+#include "base/text.h"
 
 /* No URI has it, so it can stand for the SUPI. */
 #define PLACE_OF_SUPI "<>"
 
-enum { HTTP_PORT = 80 };
+enum { HTTP_PORT = 80, HTTPS_PORT = 443 };
 
 /* A peer must not be able to point our requests at whatever else this machine can reach. */
 static bool parse(struct callback *callback, const struct config *config, const char *uri,
@@ -13,13 +13,16 @@ static bool parse(struct callback *callback, const struct config *config, const 
 {
     char authority[CALLBACK_URI_MAX + 1];
     struct ip_address address;
-    if (strncmp(uri, SCHEME_HTTP, strlen(SCHEME_HTTP)) != 0 || strlen(uri) > CALLBACK_URI_MAX)
-        return FAIL(error, "it is not an http URI of up to %d characters", CALLBACK_URI_MAX);
-    uri += strlen(SCHEME_HTTP);
+    const bool tls = text_after(uri, "https://") != NULL;
+    if ((!tls && !text_after(uri, "http://")) || strlen(uri) > CALLBACK_URI_MAX)
+        return FAIL(error, "it is not an http or https URI of up to %d characters",
+                    CALLBACK_URI_MAX);
+    uri = text_after(uri, tls ? "https://" : "http://");
+    callback->amf.tls = tls;
     const size_t length = strcspn(uri, "/");
     snprintf(authority, sizeof authority, "%.*s", (int)length, uri);
     snprintf(callback->path, sizeof callback->path, "%s", uri[length] ? uri + length : "/");
-    return (endpoint_parse(&callback->amf, authority, HTTP_PORT, error) &&
+    return (endpoint_parse(&callback->amf, authority, tls ? HTTPS_PORT : HTTP_PORT, error) &&
             ip_parse(&address, callback->amf.host) &&
             peer_rules_find(&config->sbi.peers, &address, NULL)) ||
            FAIL(error, "its host is not an IP address under sbi.peers");

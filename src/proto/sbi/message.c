@@ -42,7 +42,7 @@ void sbi_created(struct sbi_response *response, const struct sbi_request *reques
 {
     struct buffer location = {0};
     buffer_reserve(&location, USUAL_SIZE);
-    write_texts(&location, (const char *[]){"http://", request->authority, request->path,
+    write_texts(&location, (const char *[]){sbi_scheme(request), request->authority, request->path,
                                             id ? "/" : NULL, id, NULL});
     write_be(&location, 1, '\0');
     response->location = (char *)location.data;

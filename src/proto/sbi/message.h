@@ -19,6 +19,7 @@ struct sbi_request {
     struct buffer body;
     const struct peer_rule *peer;
     struct ip_address remote;
+    bool secure; /* it came over TLS */
 
     /* Set by routing. */
     const struct sbi_route *route;
@@ -42,6 +43,12 @@ struct sbi_response {
     struct buffer body;
     bool delayed; /* see home_must_delay */
 };
+
+/* How a link back to us begins. */
+static inline const char *sbi_scheme(const struct sbi_request *request)
+{
+    return request->secure ? "https://" : "http://";
+}
 
 void sbi_request_free(struct sbi_request *request);
 void sbi_response_free(struct sbi_response *response);

@@ -38,7 +38,8 @@ void policy_update_am(const struct sbi_call *call)
     const int length = (int)(strrchr(request->path, '/') - request->path);
     sbi_answer(call->response, 200,
                json_pack("{so}", "resourceUri",
-                         json_sprintf("http://%s%.*s", request->authority, length, request->path)));
+                         json_sprintf("%s%s%.*s", sbi_scheme(request), request->authority, length,
+                                      request->path)));
 }
 
 void policy_update_sm(const struct sbi_call *call)
