@@ -140,8 +140,9 @@ static enum status attach(struct invocation *call)
     options.suci_key_id = run.file.suci_key_id;
     if (!option_value(call, "plmn"))
         options.plmn = run.file.plmn;
-    ok = ok && attach_all(&run, &options, count);
+    ok = ok && peer_load_tls(call, run.network, &options) && attach_all(&run, &options, count);
     card_file_close(&run.file);
+    tls_context_free(options.tls);
     buffer_free(&secret);
     return status_of(ok);
 }
@@ -154,7 +155,8 @@ const struct command attach_command = {
     .summary = "Attach a soft card, playing both phone and serving network",
     .details = "Each attach starts with a reset of the card. A line shows the identity and the\n"
                "card's answers as heard on the air, and what the serving network is told. A card\n"
-               "that has to recover takes two lines. It stops at the first attach that fails.",
+               "that has to recover takes two lines. It stops at the first attach that fails.\n"
+               "For TLS, the URL starts with s6a+tls or sbi+tls.",
     .options =
         (const struct option_spec[]){
             {.name = "via",

@@ -142,7 +142,8 @@ static enum status run(struct invocation *call, struct bench *bench)
         error_set(&call->error, "bench does not speak %s", network->name);
         return STATUS_USAGE;
     }
-    if ((network->is_wifi && !peer_read_secret(call, &bench->secret)) ||
+    if (!peer_load_tls(call, network, peer) ||
+        (network->is_wifi && !peer_read_secret(call, &bench->secret)) ||
         (keys && !read_key_file(call, bench, keys)) ||
         ((!keys || peer->suci_key_id) && !read_site(call, bench)))
         return STATUS_FAILED;
@@ -158,6 +159,7 @@ static enum status run_bench(struct invocation *call)
     struct bench *bench = allocate(1, sizeof *bench);
     const enum status status = run(call, bench);
     load_cards_free(&bench->cards);
+    tls_context_free(bench->plan.peer.tls);
     buffer_free(&bench->secret);
     release(bench, sizeof *bench);
     return status;
@@ -171,7 +173,8 @@ const struct command bench_command = {
         "It plays the data directory's plain subscribers and issued alias cards, or those of a\n"
         "key file, chosen at random. That uses up their SQNs and aliases, so load a copy and not\n"
         "a live site. Flat out, latency is mostly the window's own queue; judge it with --rate.\n"
-        "The exit status is 1 if any answer was wrong, or none succeeded.",
+        "The exit status is 1 if any answer was wrong, or none succeeded.\n"
+        "For TLS, the URL starts with s6a+tls or sbi+tls.",
     .options =
         (const struct option_spec[]){
             {.name = "via",

@@ -1,5 +1,7 @@
 #include <errno.h>
 #include <signal.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
 
 #include "cli/output.h"
 
@@ -42,11 +44,19 @@ static enum status dispatch(struct invocation *call)
     return STATUS_OK;
 }
 
+/* A dump would hold keys. The limit alone does not stop one that the kernel pipes to a program. */
+static void forbid_core_dumps(void)
+{
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    prctl(PR_SET_DUMPABLE, 0, 0, 0, 0);
+}
+
 int main(int argc, char **argv)
 {
     struct invocation call;
     if (argc == 2 && strcmp(argv[1], "--version") == 0)
         return puts("akalias " AKALIAS_VERSION) < 0;
+    forbid_core_dumps();
     signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is an error like a full disk */
     enum status status = invocation_parse(&call, argc, argv) ? dispatch(&call) : STATUS_USAGE;
     if (status != STATUS_OK && call.error.text[0]) {

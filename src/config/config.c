@@ -62,15 +62,24 @@ static bool read_sbi(void *field, struct value value, const struct setting *sett
         {"listen", read_endpoints, offsetof(struct sbi_config, listen), 0, SBI_PORT},
         {"tls", read_two_way_tls, offsetof(struct sbi_config, tls), 0, 0},
         {"allow_plaintext", read_flag, offsetof(struct sbi_config, allow_plaintext), 0, 0},
-        {"nrf", read_endpoints, offsetof(struct sbi_config, nrf), 0, SBI_PORT},
+        {"nrf", read_http_servers, offsetof(struct sbi_config, nrf), 0, SBI_PORT},
         {"advertise", read_endpoints, offsetof(struct sbi_config, advertise), 0, SBI_PORT},
         {"idle_timeout", read_seconds, offsetof(struct sbi_config, idle_timeout), 1, YEAR},
         {"context_timeout", read_seconds, offsetof(struct sbi_config, context_timeout), 1, 3600},
         {"max_contexts", read_number, offsetof(struct sbi_config, max_contexts), 1, 1000000},
         {"peers", read_sbi_peers, offsetof(struct sbi_config, peers), 0, 0},
     };
+    const struct sbi_config *sbi = field;
     (void)setting;
-    return settings_read(field, value, settings, COUNT_OF(settings), error);
+    if (!settings_read(field, value, settings, COUNT_OF(settings), error))
+        return false;
+    for (size_t i = 0; i < sbi->peers.count; i++)
+        if (sbi->peers.items[i].hosts.items && !sbi->tls.client_ca[0])
+            return FAIL(error,
+                        "line %zu: under sbi, a peer's host is the name in its certificate, so it "
+                        "needs tls.client_ca",
+                        value_line(value));
+    return true;
 }
 
 /* Without the section it stays off, since an osmo-hlr on the same machine may have the port. */
@@ -190,6 +199,13 @@ static bool read_log_format(void *field, struct value value, const struct settin
            value_must_be(value, error, "text or json");
 }
 
+void config_complete_peers(struct config *config)
+{
+    peer_rules_complete(&config->s6a.peers, config->plmn);
+    peer_rules_complete(&config->sbi.peers, config->plmn);
+    peer_rules_complete(&config->gsup.peers, config->plmn);
+}
+
 static bool parse(struct config *config, struct span text, struct error *error)
 {
     static const struct setting settings[] = {
@@ -217,9 +233,7 @@ static bool parse(struct config *config, struct span text, struct error *error)
     const bool ok =
         settings_read(config, settings_root(&document), settings, COUNT_OF(settings), error);
     yaml_document_delete(&document);
-    peer_rules_complete(&config->s6a.peers, config->plmn);
-    peer_rules_complete(&config->sbi.peers, config->plmn);
-    peer_rules_complete(&config->gsup.peers, config->plmn);
+    config_complete_peers(config);
     return ok;
 }
 

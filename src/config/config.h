@@ -81,6 +81,9 @@ void config_set_defaults(struct config *config);
 bool config_load(struct config *config, const char *directory, struct error *error);
 void config_free(struct config *config);
 
+/* Gives the peers their defaults, which follow from `plmn`. config_load has done it. */
+void config_complete_peers(struct config *config);
+
 /* A relative path starts at the data directory. The caller frees the result. */
 char *config_path(const struct config *config, const char *path);
 

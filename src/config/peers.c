@@ -8,10 +8,12 @@
 
 const char *const loopback_networks[2] = {"127.0.0.0/8", "::1"};
 
-bool read_endpoints(void *field, struct value list, const struct setting *setting,
-                    struct error *error)
+typedef bool endpoint_parser(struct endpoint *endpoint, const char *text, uint16_t default_port,
+                             struct error *error);
+
+static bool read_each(struct endpoints *endpoints, struct value list, endpoint_parser *parse,
+                      uint16_t default_port, struct error *error)
 {
-    struct endpoints *endpoints = field;
     bool on = true;
     const bool off = value_text(list) && flag_parse(&on, value_text(list)) && !on;
     if (list_length(list) > MAX_ENDPOINTS)
@@ -21,10 +23,38 @@ bool read_endpoints(void *field, struct value list, const struct setting *settin
         const struct value item = list_item(list, i);
         if (!value_text(item))
             return value_must_be(item, error, "HOST:PORT, a list of them, or off");
-        if (!endpoint_parse(&endpoints->items[i], value_text(item), (uint16_t)setting->max, error))
+        if (!parse(&endpoints->items[i], value_text(item), default_port, error))
             return FAIL_AT(error, "line %zu", value_line(item));
     }
     return true;
+}
+
+bool read_endpoints(void *field, struct value list, const struct setting *setting,
+                    struct error *error)
+{
+    return read_each(field, list, endpoint_parse, (uint16_t)setting->max, error);
+}
+
+static bool parse_http_server(struct endpoint *server, const char *text, uint16_t default_port,
+                              struct error *error)
+{
+    enum { HTTP_PORT = 80, HTTPS_PORT = 443 };
+    server->tls = text_after(text, "https://") != NULL;
+    const char *rest = text_after(text, server->tls ? "https://" : "http://");
+    if (!rest)
+        return endpoint_parse(server, text, default_port, error);
+    const size_t length = strcspn(rest, "/");
+    char *authority = copy_text(rest, length);
+    const bool ok = (strlen(rest) <= length + 1 || FAIL(error, "'%.80s' may have no path", text)) &&
+                    endpoint_parse(server, authority, server->tls ? HTTPS_PORT : HTTP_PORT, error);
+    free(authority);
+    return ok;
+}
+
+bool read_http_servers(void *field, struct value list, const struct setting *setting,
+                       struct error *error)
+{
+    return read_each(field, list, parse_http_server, (uint16_t)setting->max, error);
 }
 
 bool read_network(void *field, struct value value, const struct setting *setting,
@@ -63,6 +93,7 @@ static bool read_plmns(void *field, struct value list, const struct setting *set
                        struct error *error)
 {
     struct peer_rule *rule = field;
+    rule->names_plmns = true;
     if (list_length(list) == 0 || list_length(list) > MAX_PEER_PLMNS)
         return value_must_be(list, error, "a list of 1 to %d PLMNs, or \"*\"", MAX_PEER_PLMNS);
     for (size_t i = 0; i < list_length(list); i++) {
@@ -77,7 +108,7 @@ static bool read_plmns(void *field, struct value list, const struct setting *set
 
 static const struct peer_rule rule_defaults = {.rate = RATE_BY_ADDRESS, .ind = IND_BY_NODE};
 
-/* 5G lacks the last two, and GSUP `plmns` and the last. */
+/* 5G lacks the last, and GSUP `plmns` and the last. */
 static const struct setting rule_settings[] = {
     {"address", read_network, offsetof(struct peer_rule, network), 0, 0},
     {"plmns", read_plmns, 0, 0, 0},
@@ -114,7 +145,7 @@ bool read_sbi_peers(void *field, struct value list, const struct setting *settin
                     struct error *error)
 {
     (void)setting;
-    return read_rules(field, list, rule_settings, COUNT_OF(rule_settings) - 2, error);
+    return read_rules(field, list, rule_settings, COUNT_OF(rule_settings) - 1, error);
 }
 
 bool read_gsup_peers(void *field, struct value list, const struct setting *setting,
@@ -135,9 +166,12 @@ void peer_rules_complete(struct peer_rules *rules, struct plmn home)
             network_parse(&rules->items[rules->count].network, loopback_networks[rules->count]);
         }
     }
-    for (size_t i = 0; i < rules->count; i++)
-        if (rules->items[i].plmn_count == 0)
-            rules->items[i].plmns[rules->items[i].plmn_count++] = home;
+    for (struct peer_rule *rule = rules->items; rule < rules->items + rules->count; rule++) {
+        if (!rule->names_plmns || rule->plmn_count == 0) {
+            rule->plmns[0] = home;
+            rule->plmn_count = 1;
+        }
+    }
 }
 
 void patterns_free(const struct patterns *patterns)
@@ -173,6 +207,20 @@ const struct peer_rule *peer_rules_find(const struct peer_rules *rules,
         if (network_contains(&rule->network, address) &&
             (!host || patterns_match(&rule->hosts, host)))
             return rule;
+    return NULL;
+}
+
+const struct peer_rule *peer_rules_find_named(const struct peer_rules *rules,
+                                              const struct ip_address *address,
+                                              const struct patterns *names)
+{
+    for (const struct peer_rule *rule = rules->items; rule < rules->items + rules->count; rule++) {
+        bool named = !rule->hosts.items;
+        for (size_t i = 0; names && i < names->count; i++)
+            named = named || patterns_match(&rule->hosts, names->items[i]);
+        if (named && network_contains(&rule->network, address))
+            return rule;
+    }
     return NULL;
 }
 

@@ -36,6 +36,7 @@ struct peer_rule {
     struct ip_network network;
     struct patterns hosts;
     struct patterns relay_for; /* the other Origin-Hosts whose requests it may pass on */
+    bool names_plmns;
     bool any_plmn;
     size_t plmn_count;
     struct plmn plmns[MAX_PEER_PLMNS];
@@ -49,9 +50,10 @@ struct peer_rules {
 };
 
 setting_reader read_endpoints;      /* struct endpoints; `max` is the default port */
+setting_reader read_http_servers;   /* the same, or each behind http:// or https:// */
 setting_reader read_network;        /* struct ip_network */
 setting_reader read_diameter_peers; /* struct peer_rules */
-setting_reader read_sbi_peers;      /* the same, with no host names */
+setting_reader read_sbi_peers;      /* the same, with no relays */
 setting_reader read_gsup_peers;     /* the same, with no PLMNs or relays */
 setting_reader read_plmn;           /* struct plmn */
 
@@ -62,6 +64,11 @@ void peer_rules_free(struct peer_rules *rules);
 /* The first that fits, or NULL. With no host, the address alone decides. */
 const struct peer_rule *peer_rules_find(const struct peer_rules *rules,
                                         const struct ip_address *address, const char *host);
+
+/* The first that fits one of the names, or wants none. `names` may be NULL. */
+const struct peer_rule *peer_rules_find_named(const struct peer_rules *rules,
+                                              const struct ip_address *address,
+                                              const struct patterns *names);
 
 void patterns_free(const struct patterns *patterns);
 bool patterns_match(const struct patterns *patterns, const char *name);

@@ -1,6 +1,7 @@
 #include "net/attach.h"
 
 #include "base/secret.h"
+#include "base/text.h"
 
 static const struct access_network *const networks[] = {&s6a_access, &s6a_sctp_access, &sbi_access,
                                                         &radius_access, &gsup_access};
@@ -9,15 +10,22 @@ const struct access_network *attach_parse_url(struct attach_options *options, co
                                               struct error *error)
 {
     struct buffer names = {0};
-    const char *rest = strstr(url, "://");
-    for (size_t i = 0; rest && i < COUNT_OF(networks); i++)
-        if (span_equal(span_of_text(networks[i]->name),
-                       (struct span){(const uint8_t *)url, (size_t)(rest - url)}))
-            return endpoint_parse(&options->server, rest + 3, networks[i]->default_port, error)
+    for (size_t i = 0; i < COUNT_OF(networks); i++) {
+        const char *behind = text_after(url, networks[i]->name);
+        const bool has_tls = networks[i] == &s6a_access || networks[i] == &sbi_access;
+        options->server.tls = has_tls && behind && text_after(behind, "+tls://");
+        const char *rest =
+            behind ? text_after(behind, options->server.tls ? "+tls://" : "://") : NULL;
+        if (rest) {
+            buffer_free(&names);
+            return endpoint_parse(&options->server, rest, networks[i]->default_port, error)
                        ? networks[i]
                        : NULL;
-    for (size_t i = 0; i < COUNT_OF(networks); i++)
+        }
         write_format(&names, "%s%s://", i ? ", " : "", networks[i]->name);
+        if (has_tls)
+            write_format(&names, ", %s+tls://", networks[i]->name);
+    }
     error_set(error, "'%.80s' is not HOST:PORT behind one of: %s", url, names.data);
     buffer_free(&names);
     return NULL;

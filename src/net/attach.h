@@ -7,6 +7,7 @@
 #include "base/address.h"
 #include "card/core.h"
 #include "config/profile.h"
+#include "net/tls.h"
 #include "scheme/scheme.h"
 
 /* Networks pass on one synchronisation failure, and give up at the second. */
@@ -37,7 +38,8 @@ struct attempt {
 
 struct attach_options {
     struct endpoint server;
-    struct plmn plmn; /* of the serving network */
+    struct tls_context *tls; /* if server.tls is set */
+    struct plmn plmn;        /* of the serving network */
     const char *origin_host;
     struct plmn home;
     enum eap_method method;
@@ -67,7 +69,7 @@ extern const struct access_network sbi_access;
 extern const struct access_network radius_access;
 extern const struct access_network gsup_access;
 
-/* Sets options->server. NULL if it is no such URL. */
+/* Sets options->server. s6a and sbi may have "+tls" behind them. NULL if it is no such URL. */
 const struct access_network *attach_parse_url(struct attach_options *options, const char *url,
                                               struct error *error);
 

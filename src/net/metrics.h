@@ -39,6 +39,7 @@ struct metrics {
     bool stopping;
     uint64_t reloads;
     uint64_t failed_reloads;
+    bool serves[METERED_COUNT];
     const size_t *connections[METERED_COUNT]; /* an interface that has any points to its count */
     int64_t certificate_ends[METERED_COUNT];  /* 0 without TLS */
     uint64_t answers[METERED_COUNT][ANSWER_KIND_COUNT];

@@ -1,18 +1,19 @@
 #include "net/server.h"
 
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "home/clock_watch.h"
 #include "home/upkeep.h"
-#include "net/interface.h"
+#include "net/interfaces.h"
+#include "net/notify.h"
+#include "net/reload.h"
+#include "net/status.h"
 
-static const struct interface *const interfaces[] = {
-    &s6a_interface, &sbi_interface, &radius_interface, &gsup_interface, &hostapd_interface};
-static const int stop_signals[] = {SIGTERM, SIGINT};
+static const int handled_signals[] = {SIGTERM, SIGINT, SIGHUP};
 
 enum { STOPPING_TICK_MS = 5 };
 
@@ -25,64 +26,14 @@ struct server {
     bool stopping;
     uv_loop_t loop;
     uv_timer_t ticker;
-    uv_signal_t signals[COUNT_OF(stop_signals)];
+    uv_signal_t signals[COUNT_OF(handled_signals)];
     struct services services;
     struct metrics metrics;
-    struct tls_contexts tls;
+    struct reloader reloader;
+    bool reloading;
+    struct status_socket status;
     void *running[COUNT_OF(interfaces)];
 };
-
-static struct endpoints *endpoints_of(struct config *config, const struct interface *interface)
-{
-    return (struct endpoints *)((char *)config + interface->endpoints_at);
-}
-
-/* On the command line, a relative path starts where the user stands. */
-static bool set_path(struct endpoint *endpoint, const char *path, struct error *error)
-{
-    char *here = *path == '/' ? NULL : getcwd(NULL, 0);
-    const int length = snprintf(endpoint->host, sizeof endpoint->host, "%s%s%s", here ? here : "",
-                                here ? "/" : "", path);
-    free(here);
-    return (*path && (size_t)length < sizeof endpoint->host) ||
-           FAIL(error, "a socket's path is empty or too long");
-}
-
-static bool add_listener(struct config *config, const char *choice, struct error *error)
-{
-    struct buffer names = {0};
-    const size_t length = strcspn(choice, "=");
-    for (size_t i = 0; i < COUNT_OF(interfaces); i++) {
-        const struct interface *interface = interfaces[i];
-        struct endpoints *endpoints = endpoints_of(config, interface);
-        if (!choice[length] || strlen(interface->name) != length ||
-            strncmp(choice, interface->name, length) != 0)
-            continue;
-        if (endpoints->count == MAX_ENDPOINTS)
-            return FAIL(error, "%s can have %d addresses", interface->name, MAX_ENDPOINTS);
-        struct endpoint *endpoint = &endpoints->items[endpoints->count++];
-        const char *where = choice + length + 1;
-        return interface->default_port
-                   ? endpoint_parse(endpoint, where, interface->default_port, error)
-                   : set_path(endpoint, where, error);
-    }
-    for (size_t i = 0; i < COUNT_OF(interfaces); i++)
-        write_format(&names, "%s%s", i ? ", " : "", interfaces[i]->name);
-    error_set(error, "'%.80s' is not NAME=HOST:PORT, with a NAME of: %s", choice, names.data);
-    buffer_free(&names);
-    return false;
-}
-
-bool server_override_listeners(struct config *config, const char *const *choices, size_t count,
-                               struct error *error)
-{
-    for (size_t i = 0; count > 0 && i < COUNT_OF(interfaces); i++)
-        endpoints_of(config, interfaces[i])->count = 0;
-    for (size_t i = 0; i < count; i++)
-        if (!add_listener(config, choices[i], error))
-            return false;
-    return true;
-}
 
 static void run_upkeep(struct job *job, struct home *home)
 {
@@ -111,6 +62,7 @@ static void tick(uv_timer_t *timer)
     for (size_t i = 0; i < COUNT_OF(interfaces); i++)
         if (server->running[i])
             interfaces[i]->tick(server->running[i]);
+    reloader_tidy(&server->reloader, server->services.worker);
     if (!server->upkeep_busy) {
         server->upkeep_busy = true;
         worker_submit(server->services.worker, &server->upkeep);
@@ -126,12 +78,15 @@ static void wind_down(uv_timer_t *timer)
             idle = false;
     if (!idle || worker_backlog(server->services.worker) > 0)
         return;
+    status_close(&server->status);
     worker_close(server->services.worker);
     for (size_t i = 0; i < COUNT_OF(interfaces); i++)
         if (server->running[i])
             interfaces[i]->close(server->running[i]);
-    for (size_t i = 0; i < COUNT_OF(stop_signals); i++)
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++) {
         uv_close((uv_handle_t *)&server->signals[i], NULL);
+        signal(handled_signals[i], SIG_IGN); /* a late one must not turn the exit into a failure */
+    }
     uv_close((uv_handle_t *)timer, NULL);
 }
 
@@ -142,19 +97,61 @@ static void stop(struct server *server)
     server->stopping = server->metrics.stopping = true;
 }
 
+static void note_certificates(struct server *server)
+{
+    int64_t *ends = server->metrics.certificate_ends;
+    ends[METERED_S6A] = tls_context_end(server->reloader.tls.s6a);
+    ends[METERED_SBI] = tls_context_end(server->reloader.tls.sbi);
+    ends[METERED_ADMIN] = tls_context_end(server->reloader.tls.admin);
+}
+
+static void reload(void *context)
+{
+    struct server *server = context;
+    struct error error;
+    server->reloading = false;
+    if (server->stopping)
+        return;
+    if (reloader_run(&server->reloader, &error)) {
+        for (size_t i = 0; i < COUNT_OF(interfaces); i++)
+            if (server->running[i] && interfaces[i]->reload &&
+                !interfaces[i]->reload(server->running[i], &error))
+                log_event(LOG_ERROR, "%s: %s", interfaces[i]->name, error.text);
+        note_certificates(server);
+        server->metrics.reloads++;
+        log_event(LOG_INFO, "reloaded peers, profiles and certificates");
+    } else {
+        server->metrics.failed_reloads++;
+        log_event(LOG_ERROR, "not reloaded, so the old settings stay: %s", error.text);
+    }
+    notify_ready();
+}
+
 static void on_signal(uv_signal_t *handle, int number)
 {
-    log_event(LOG_INFO, "stopping on %s", number == SIGINT ? "SIGINT" : "SIGTERM");
-    stop(handle->data);
+    struct server *server = handle->data;
+    if (server->stopping)
+        return;
+    if (number != SIGHUP) {
+        log_event(LOG_INFO, "stopping on %s", number == SIGINT ? "SIGINT" : "SIGTERM");
+        notify_stopping();
+        stop(server);
+    } else if (!server->reloading) {
+        server->reloading = true;
+        notify_reloading();
+        worker_interrupt(server->services.worker, reload, server);
+    }
 }
 
 static bool start_interfaces(struct server *server, struct config *config, struct error *error)
 {
     bool any = false;
     for (size_t i = 0; i < COUNT_OF(interfaces); i++) {
-        if (endpoints_of(config, interfaces[i])->count == 0)
+        if (interface_endpoints(config, interfaces[i])->count == 0)
             continue;
         any = true;
+        server->metrics.serves[word_index(interfaces[i]->name, metered_names, METERED_COUNT)] =
+            true;
         server->running[i] = allocate(1, interfaces[i]->size);
         if (!interfaces[i]->start(server->running[i], &server->services, error))
             return FAIL_AT(error, "%s", interfaces[i]->name);
@@ -189,41 +186,58 @@ static void allow_many_descriptors(void)
     }
 }
 
-bool server_run(struct open_site *site, void (*ready)(void), struct error *error)
+static bool run_loop(struct server *server, struct open_site *site, void (*ready)(void),
+                     struct error *error)
+{
+    if (uv_loop_init(&server->loop) != 0)
+        return FAIL(error, "cannot start the event loop");
+    struct worker *worker = worker_start(&server->loop, site);
+    server->metrics = (struct metrics){.worker = worker, .started = clock_now()};
+    server->services = (struct services){.loop = &server->loop,
+                                         .worker = worker,
+                                         .config = &site->config,
+                                         .master = &site->store->master,
+                                         .metrics = &server->metrics,
+                                         .tls = &server->reloader.tls};
+    note_certificates(server);
+    status_listen(&server->status, &server->loop, site->config.directory, &server->metrics);
+    for (size_t i = 0; i < COUNT_OF(handled_signals); i++) {
+        uv_signal_init(&server->loop, &server->signals[i]);
+        server->signals[i].data = server;
+        uv_signal_start(&server->signals[i], on_signal, handled_signals[i]);
+    }
+    uv_timer_init(&server->loop, &server->ticker);
+    server->ticker.data = server;
+    uv_timer_start(&server->ticker, tick, 0, TICK_MS);
+
+    const bool started = start_interfaces(server, &site->config, error);
+    if (started) {
+        notify_ready();
+        ready();
+    } else {
+        stop(server);
+    }
+    uv_run(&server->loop, UV_RUN_DEFAULT);
+    uv_loop_close(&server->loop);
+    for (size_t i = 0; i < COUNT_OF(interfaces); i++)
+        free(server->running[i]);
+    return started;
+}
+
+bool server_run(struct open_site *site, const struct config *filed, void (*ready)(void),
+                struct error *error)
 {
     struct server server = {.upkeep = {.run = run_upkeep, .done = upkeep_done},
                             .store = site->store};
-    if (!store_refresh(site->store, error))
-        return false;
-    if (site->config.radius.listen.count > 0 && !radius_load_secrets(&site->config, error))
-        return FAIL_AT(error, "radius");
-    describe_site(site);
-    allow_many_descriptors();
     signal(SIGPIPE, SIG_IGN);
-    signal(SIGHUP, SIG_IGN);
-    if (uv_loop_init(&server.loop) != 0)
-        return FAIL(error, "cannot start the event loop");
-    server.services = (struct services){&server.loop,    worker_start(&server.loop, site),
-                                        &site->config,   &site->store->master,
-                                        &server.metrics, &server.tls};
-    server.metrics = (struct metrics){.worker = server.services.worker, .started = clock_now()};
-    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        uv_signal_init(&server.loop, &server.signals[i]);
-        server.signals[i].data = &server;
-        uv_signal_start(&server.signals[i], on_signal, stop_signals[i]);
-    }
-    uv_timer_init(&server.loop, &server.ticker);
-    server.ticker.data = &server;
-    uv_timer_start(&server.ticker, tick, 0, TICK_MS);
-
-    const bool started = start_interfaces(&server, &site->config, error);
-    if (started)
-        ready();
-    else
-        stop(&server);
-    uv_run(&server.loop, UV_RUN_DEFAULT);
-    uv_loop_close(&server.loop);
-    for (size_t i = 0; i < COUNT_OF(interfaces); i++)
-        free(server.running[i]);
-    return started;
+    signal(SIGHUP, SIG_IGN); /* until the loop takes it */
+    allow_many_descriptors();
+    bool ok = interfaces_check_exposure(&site->config, error) &&
+              reloader_open(&server.reloader, site, filed, error) &&
+              store_refresh(site->store, error);
+    if (ok)
+        describe_site(site);
+    ok = ok && run_loop(&server, site, ready, error);
+    reloader_close(&server.reloader);
+    return ok;
 }

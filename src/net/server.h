@@ -4,11 +4,12 @@
 
 #include "home/site.h"
 
-/* Each is NAME=HOST:PORT. If there are any, they replace every address in the configuration. */
-bool server_override_listeners(struct config *config, const char *const *choices, size_t count,
-                               struct error *error);
-
-/* Calls `ready` once everything listens. SIGTERM or SIGINT ends it, after all that it accepted. */
-bool server_run(struct open_site *site, void (*ready)(void), struct error *error);
+/*
+ * Calls `ready` once everything listens. SIGTERM or SIGINT ends it, after all that it accepted.
+ * `filed` is a copy of the configuration from before the command line changed it, by which SIGHUP
+ * tells what has changed in the file.
+ */
+bool server_run(struct open_site *site, const struct config *filed, void (*ready)(void),
+                struct error *error);
 
 #endif

@@ -7,7 +7,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/time.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #include <linux/sctp.h>
@@ -45,6 +44,22 @@ static struct addrinfo *look_up(const struct endpoint *endpoint, struct error *e
     if (result != 0)
         error_set(error, "cannot find %s: %s", endpoint->host, gai_strerror(result));
     return result == 0 ? found : NULL;
+}
+
+bool endpoint_is_loopback(const struct endpoint *endpoint, bool *loopback, struct error *error)
+{
+    struct addrinfo *found = look_up(endpoint, error);
+    if (!found)
+        return false;
+    *loopback = true;
+    for (const struct addrinfo *address = found; address; address = address->ai_next) {
+        struct sockaddr_storage name = {0};
+        memcpy(&name, address->ai_addr, address->ai_addrlen);
+        const struct ip_address ip = ip_of_socket(&name);
+        *loopback &= ip_is_loopback(&ip);
+    }
+    freeaddrinfo(found);
+    return true;
 }
 
 static void switch_on(int fd, int level, int option)
@@ -107,19 +122,24 @@ int socket_listen(struct endpoint *endpoint, enum transport transport, struct er
     return fd;
 }
 
-static bool set_timeouts(int fd, unsigned timeout_ms)
+bool socket_set_timeouts(int fd, unsigned timeout_ms)
 {
     const struct timeval timeout = {timeout_ms / 1000, (long)(timeout_ms % 1000) * 1000};
     return setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout) == 0 &&
            setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout) == 0;
 }
 
-static bool name_path(struct sockaddr_un *name, const char *path)
+socklen_t socket_name_path(struct sockaddr_un *name, const char *path)
 {
+    const size_t length = strlen(path);
     *name = (struct sockaddr_un){.sun_family = AF_UNIX};
     errno = ENAMETOOLONG;
-    return (size_t)snprintf(name->sun_path, sizeof name->sun_path, "%s", path) <
-           sizeof name->sun_path;
+    if (length >= sizeof name->sun_path)
+        return 0;
+    memcpy(name->sun_path, path, length);
+    if (*path == '@')
+        name->sun_path[0] = '\0';
+    return (socklen_t)(offsetof(struct sockaddr_un, sun_path) + length);
 }
 
 static int give_up_path(int fd, const char *what, const char *path, struct error *error)
@@ -136,10 +156,11 @@ int socket_connect_to_path(const char *path, unsigned timeout_ms, struct error *
 {
     const sa_family_t automatic = AF_UNIX;
     struct sockaddr_un name;
+    const socklen_t size = socket_name_path(&name, path);
     const int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    if (fd < 0 || !name_path(&name, path) || !set_timeouts(fd, timeout_ms) ||
+    if (fd < 0 || size == 0 || !socket_set_timeouts(fd, timeout_ms) ||
         bind(fd, (const struct sockaddr *)&automatic, sizeof automatic) != 0 ||
-        connect(fd, (const struct sockaddr *)&name, sizeof name) != 0)
+        connect(fd, (const struct sockaddr *)&name, size) != 0)
         return give_up_path(fd, "connect to", path, error);
     return fd;
 }
@@ -154,9 +175,10 @@ int socket_listen_at_path(const char *path, struct error *error)
     else if (errno == ECONNREFUSED && lstat(path, &status) == 0 && S_ISSOCK(status.st_mode))
         unlink(path);
     /* The mode is set before the name exists, so that there is no moment when it is open to all. */
+    const socklen_t size = socket_name_path(&name, path);
     const int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    if (fd < 0 || !name_path(&name, path) || fchmod(fd, 0600) != 0 ||
-        bind(fd, (const struct sockaddr *)&name, sizeof name) != 0 || chmod(path, 0660) != 0)
+    if (fd < 0 || size == 0 || fchmod(fd, 0600) != 0 ||
+        bind(fd, (const struct sockaddr *)&name, size) != 0 || chmod(path, 0660) != 0)
         return give_up_path(fd, "listen at", path, error);
     return fd;
 }
@@ -168,7 +190,7 @@ int socket_connect(const struct endpoint *endpoint, enum transport transport, un
     int fd = -1;
     for (const struct addrinfo *address = found; address && fd < 0; address = address->ai_next) {
         fd = open_socket(address, transport, 0);
-        if (fd < 0 || !set_timeouts(fd, timeout_ms) ||
+        if (fd < 0 || !socket_set_timeouts(fd, timeout_ms) ||
             connect(fd, address->ai_addr, address->ai_addrlen) != 0)
             fd = give_up(fd, "connect to", endpoint, transport, error);
     }
@@ -209,21 +231,4 @@ bool socket_send_all(int fd, struct span bytes, struct error *error)
             return FAIL(error, "cannot send: %s", strerror(errno));
     }
     return true;
-}
-
-bool socket_exchange(int fd, struct buffer *out, struct buffer *in, unsigned timeout_ms,
-                     struct error *error)
-{
-    enum { READ_SIZE = 65536 };
-    if (!socket_send_all(fd, buffer_span(out), error))
-        return false;
-    out->size = 0;
-    const ssize_t got = recv(fd, buffer_reserve(in, READ_SIZE), READ_SIZE, 0);
-    if (got > 0)
-        in->size += (size_t)got;
-    else if (got == 0 || errno == ECONNRESET)
-        return FAIL(error, "the server closed the connection");
-    else if (errno == EAGAIN)
-        return FAIL(error, "the server did not answer within %u seconds", timeout_ms / 1000);
-    return got > 0 || errno == EINTR || FAIL(error, "cannot receive: %s", strerror(errno));
 }

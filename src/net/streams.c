@@ -1,7 +1,7 @@
 #include "net/streams.h"
 
-#include "base/log.h"
 #include "base/memory.h"
+#include "net/peer_log.h"
 
 enum { READ_SIZE = 65536, CLOSE_PATIENCE_MS = 1000 };
 
@@ -33,6 +33,8 @@ static void free_if_unused(struct stream *stream)
     *link = stream->next;
     set->count--;
     set->kind->closed(stream);
+    tls_session_free(stream->tls);
+    buffer_free(&stream->wire);
     buffer_free(&stream->in);
     buffer_free(&stream->out);
     free(stream);
@@ -61,7 +63,8 @@ static void lend_memory(uv_handle_t *handle, size_t suggested, uv_buf_t *memory)
 {
     struct stream *stream = (struct stream *)handle;
     (void)suggested;
-    *memory = uv_buf_init((char *)buffer_reserve(&stream->in, READ_SIZE), READ_SIZE);
+    struct buffer *into = stream->tls ? &stream->set->arriving : &stream->in;
+    *memory = uv_buf_init((char *)buffer_reserve(into, READ_SIZE), READ_SIZE);
 }
 
 static void on_read(uv_stream_t *handle, ssize_t size, const uv_buf_t *memory);
@@ -80,18 +83,49 @@ static void pace_reading(struct stream *stream)
         uv_read_stop(socket_of(stream));
 }
 
+static void turn_away(struct stream *stream, const char *why)
+{
+    stream_log(stream, LOG_WARNING, stream->set->kind->name, "", "is turned away", why);
+    stream_close(stream);
+}
+
+static void deliver(struct stream *stream)
+{
+    buffer_consume(&stream->in, stream->set->kind->receive(stream, buffer_span(&stream->in)));
+}
+
+static void decipher(struct stream *stream, struct span bytes)
+{
+    struct error why;
+    const bool was_open = stream_is_open(stream);
+    const enum tls_state state = tls_receive(stream->tls, bytes, &stream->in, &stream->wire, &why);
+    stream->set->unflushed |= stream->wire.size > 0;
+    if (state == TLS_FAILED) {
+        stream_log(stream, LOG_WARNING, stream->set->kind->name, "", "has failed at TLS", why.text);
+        stream_close(stream);
+        return;
+    }
+    if (!was_open && stream_is_open(stream))
+        stream->set->kind->secured(stream);
+    if (!stream->closing && stream->in.size > 0)
+        deliver(stream);
+    if (state == TLS_ENDED)
+        stream_close(stream);
+}
+
 static void on_read(uv_stream_t *handle, ssize_t size, const uv_buf_t *memory)
 {
     struct stream *stream = (struct stream *)handle;
-    (void)memory;
     if (size == UV_EOF && !stream->shut_down) {
         stream->ended = true;
         stream_close(stream);
     } else if (size < 0) {
         drop(stream);
+    } else if (size > 0 && !stream->closing && stream->tls) {
+        decipher(stream, (struct span){(const uint8_t *)memory->base, (size_t)size});
     } else if (size > 0 && !stream->closing) {
         stream->in.size += (size_t)size;
-        buffer_consume(&stream->in, stream->set->kind->receive(stream, buffer_span(&stream->in)));
+        deliver(stream);
     }
     pace_reading(stream);
 }
@@ -107,20 +141,20 @@ static void on_written(uv_write_t *request, int status)
     pace_reading(stream);
 }
 
-static void write_out(struct stream *stream)
+static void write_out(struct stream *stream, struct buffer *bytes)
 {
-    uv_buf_t rest = uv_buf_init((char *)stream->out.data, (unsigned)stream->out.size);
+    uv_buf_t rest = uv_buf_init((char *)bytes->data, (unsigned)bytes->size);
     const int sent = uv_try_write(socket_of(stream), &rest, 1);
     if (sent == (int)rest.len || (sent < 0 && sent != UV_EAGAIN)) {
-        stream->out.size = 0;
+        bytes->size = 0;
         if (sent < 0)
             drop(stream);
         return;
     }
     const size_t done = sent > 0 ? (size_t)sent : 0;
     struct pending_write *write = allocate(1, sizeof *write);
-    write_bytes(&write->bytes, stream->out.data + done, stream->out.size - done);
-    stream->out.size = 0;
+    write_bytes(&write->bytes, bytes->data + done, bytes->size - done);
+    bytes->size = 0;
     rest = uv_buf_init((char *)write->bytes.data, (unsigned)write->bytes.size);
     write->request.handle = socket_of(stream);
     const int status = uv_write(&write->request, socket_of(stream), &rest, 1, on_written);
@@ -138,13 +172,21 @@ static void on_shut_down(uv_shutdown_t *request, int status)
 
 static void flush(struct stream *stream)
 {
-    if (is_dropped(stream) || stream->shut_down)
+    const bool last = stream->closing && stream->holds == 0 && !stream->shut_down;
+    struct buffer *bytes = stream->tls ? &stream->wire : &stream->out;
+    if (is_dropped(stream) || stream->shut_down) {
+        stream->out.size = stream->wire.size = 0;
+    } else if (stream->tls) {
+        tls_send(stream->tls, buffer_span(&stream->out), &stream->wire);
         stream->out.size = 0;
-    if (stream->out.size > 0)
-        write_out(stream);
-    if (stream->closing && stream->holds == 0 && !stream->shut_down && !is_dropped(stream)) {
+        if (last)
+            tls_say_goodbye(stream->tls, &stream->wire);
+    }
+    if (bytes->size > 0)
+        write_out(stream, bytes);
+    if (last && !is_dropped(stream)) {
         stream->shut_down = true;
-        stream->close_by_ms = uv_now(stream->handle.loop) + CLOSE_PATIENCE_MS;
+        stream->deadline_ms = uv_now(stream->handle.loop) + CLOSE_PATIENCE_MS;
         if (uv_shutdown(&stream->shutdown, socket_of(stream), on_shut_down) < 0)
             drop(stream);
     }
@@ -168,7 +210,7 @@ void stream_send(struct stream *stream)
     /* An SCTP peer takes each write for one message. */
     if (stream->transport == TRANSPORT_SCTP && stream->out.size > 0 && !is_dropped(stream) &&
         !stream->shut_down)
-        write_out(stream);
+        write_out(stream, &stream->out);
 }
 
 void stream_hold(struct stream *stream)
@@ -187,6 +229,41 @@ void stream_close(struct stream *stream)
 {
     stream->closing = true;
     stream->set->unflushed = true;
+}
+
+bool stream_is_open(const struct stream *stream)
+{
+    return !stream->tls || tls_state(stream->tls) != TLS_SHAKING;
+}
+
+const struct patterns *stream_peer_names(const struct stream *stream)
+{
+    return stream->tls ? tls_peer_names(stream->tls) : NULL;
+}
+
+/* A handshake that is under way would be judged by the old certificates. */
+bool stream_is_still_trusted(const struct stream *stream, struct error *why)
+{
+    if (!stream_is_open(stream))
+        return FAIL(why, "the certificates were reloaded during its handshake");
+    return !stream->tls || tls_client_still_trusted(stream->tls, stream->set->tls, why);
+}
+
+static void begin_handshake(struct stream *stream)
+{
+    struct streams *set = stream->set;
+    const uint64_t now_ms = uv_now(stream->handle.loop);
+    size_t under_way = 0;
+    for (const struct stream *other = set->first; other; other = other->next)
+        under_way += !other->closing && !stream_is_open(other);
+    if (under_way >= MAX_HANDSHAKES ||
+        !limiter_admit(&set->handshakes, &stream->remote, HANDSHAKES_PER_SECOND, 1000 * now_ms)) {
+        turn_away(stream, "there are too many TLS handshakes");
+        drop(stream);
+        return;
+    }
+    stream->tls = tls_accept(set->tls);
+    stream->deadline_ms = now_ms + HANDSHAKE_PATIENCE_MS;
 }
 
 static void on_connection(uv_stream_t *handle, int status)
@@ -215,6 +292,8 @@ static void on_connection(uv_stream_t *handle, int status)
                   ip_format(&stream->remote).text, MAX_STREAMS);
     if (set->count > MAX_STREAMS || !set->kind->opened(stream))
         drop(stream);
+    else if (set->tls)
+        begin_handshake(stream);
     pace_reading(stream);
 }
 
@@ -246,9 +325,14 @@ bool streams_listen(struct streams *set, struct endpoint *endpoint, enum transpo
 
 void streams_tick(struct streams *set)
 {
-    for (struct stream *stream = set->first; stream; stream = stream->next)
-        if (stream->shut_down && uv_now(set->flusher.loop) >= stream->close_by_ms)
+    for (struct stream *stream = set->first; stream; stream = stream->next) {
+        if (uv_now(set->flusher.loop) < stream->deadline_ms)
+            continue;
+        if (stream->shut_down)
             drop(stream);
+        else if (!stream->closing && !stream_is_open(stream))
+            turn_away(stream, "its TLS handshake takes too long");
+    }
 }
 
 static void free_listener(uv_handle_t *handle)
@@ -265,5 +349,7 @@ void streams_stop_listening(struct streams *set)
 void streams_close(struct streams *set)
 {
     streams_stop_listening(set);
+    buffer_free(&set->arriving);
+    limiter_free(&set->handshakes);
     uv_close((uv_handle_t *)&set->flusher, NULL);
 }

@@ -8,9 +8,14 @@
 #include <uv.h>
 
 #include "base/buffer.h"
+#include "net/limiter.h"
 #include "net/sockets.h"
+#include "net/tls_session.h"
 
 enum { MAX_STREAMS = 1024, STREAM_MAX_HOLDS = 4096, STREAM_MAX_UNSENT = 1 << 20 };
+
+/* A handshake costs the event loop about a millisecond. The rate is for each address. */
+enum { MAX_HANDSHAKES = 256, HANDSHAKES_PER_SECOND = 200, HANDSHAKE_PATIENCE_MS = 5000 };
 
 /* The first member of the interface's own record of a connection. */
 struct stream {
@@ -20,23 +25,28 @@ struct stream {
     struct ip_address local;
     struct ip_address remote;
     enum transport transport;
+    struct tls_session *tls; /* NULL in the clear */
+    struct buffer wire;      /* enciphered, and not written yet */
     struct buffer in;
     struct buffer out; /* append whole messages, and call stream_send after each */
     unsigned holds;
     bool reading;
-    bool ended;     /* the peer has no more to send */
-    bool closing;   /* what it still sends is thrown away */
-    bool shut_down; /* we have no more to send */
-    bool gone;      /* the socket is closed */
-    uint64_t close_by_ms;
+    bool ended;           /* the peer has no more to send */
+    bool closing;         /* what it still sends is thrown away */
+    bool shut_down;       /* we have no more to send */
+    bool gone;            /* the socket is closed */
+    uint64_t deadline_ms; /* of the handshake, or of closing */
     uv_shutdown_t shutdown;
 };
 
 struct stream_kind {
-    size_t size; /* of the interface's record */
+    const char *name; /* for the log */
+    size_t size;      /* of the interface's record */
     uint32_t sctp_protocol;
     /* False to turn it away. */
     bool (*opened)(struct stream *stream);
+    /* Only with TLS: the handshake is over, and nothing has been received yet. */
+    void (*secured)(struct stream *stream);
     /* Returns how many of the bytes it has dealt with. */
     size_t (*receive)(struct stream *stream, struct span bytes);
     /* Just before the record is freed. */
@@ -53,6 +63,9 @@ struct streams {
     struct listener *listeners;
     uv_prepare_t flusher;
     bool unflushed;
+    struct tls_context *tls; /* set it before listening, for TLS from the first byte */
+    struct buffer arriving;  /* enciphered */
+    struct limiter handshakes;
 };
 
 void streams_open(struct streams *set, uv_loop_t *loop, const struct stream_kind *kind,
@@ -60,7 +73,7 @@ void streams_open(struct streams *set, uv_loop_t *loop, const struct stream_kind
 bool streams_listen(struct streams *set, struct endpoint *endpoint, enum transport transport,
                     struct error *error);
 
-/* Call it often: it ends the connections whose closing takes too long. */
+/* Call it often: it ends the connections whose handshake or closing takes too long. */
 void streams_tick(struct streams *set);
 
 void streams_stop_listening(struct streams *set);
@@ -73,6 +86,15 @@ void stream_send(struct stream *stream);
 /* While a request is being worked on, the record stays and the connection is not shut. */
 void stream_hold(struct stream *stream);
 void stream_release(struct stream *stream);
+
+/* The names in the peer's certificate; NULL if it has shown none. */
+const struct patterns *stream_peer_names(const struct stream *stream);
+
+/* Whether the peer has finished any handshake. */
+bool stream_is_open(const struct stream *stream);
+
+/* After the certificates have changed: whether the peer would still pass the handshake. */
+bool stream_is_still_trusted(const struct stream *stream, struct error *why);
 
 /* Once everything that is owed has been sent. */
 void stream_close(struct stream *stream);

@@ -212,6 +212,8 @@ int64_t tls_context_end(struct tls_context *context)
 
 void tls_context_swap(struct tls_context *context, struct tls_context *fresh)
 {
+    if (!context || !fresh)
+        return;
     pthread_mutex_lock(&context->mutex);
     SSL_CTX *old = context->loaded;
     context->loaded = fresh->loaded;

@@ -20,7 +20,7 @@ struct tls_context;
 struct tls_context *tls_context_load(const struct tls_config *files, const char *directory,
                                      enum tls_use use, struct error *error);
 
-/* For one more owner, who also frees it. These three allow NULL. */
+/* For one more owner, who also frees it. These four allow NULL. */
 struct tls_context *tls_context_share(struct tls_context *context);
 void tls_context_free(struct tls_context *context);
 

@@ -184,7 +184,8 @@ bool tls_client_still_trusted(const struct tls_session *session, struct tls_cont
         trusted = X509_STORE_CTX_init(check, SSL_CTX_get_cert_store(SSL_get_SSL_CTX(today)),
                                       certificate, SSL_get_peer_cert_chain(session->ssl)) &&
                   X509_STORE_CTX_set_default(check, "ssl_client") && X509_verify_cert(check) > 0;
-        refuse_certificate(X509_STORE_CTX_get_error(check), why);
+        if (!trusted)
+            refuse_certificate(X509_STORE_CTX_get_error(check), why);
     }
     X509_STORE_CTX_free(check);
     SSL_free(today);

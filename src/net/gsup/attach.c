@@ -1,12 +1,9 @@
 /* An attach as an SGSN runs it (TS 24.008 4.7.3 and 4.7.7). Every call blocks. */
 #include "net/attach.h"
 
-#include <unistd.h>
-
 #include "base/secret.h"
 #include "config/config.h"
 #include "net/gsup/client.h"
-#include "net/sockets.h"
 
 enum { TIMEOUT_MS = 10000 };
 
@@ -21,7 +18,7 @@ static bool next_frame(struct sgsn *sgsn, struct ipa_frame *frame, struct error 
             return true;
         buffer_consume(&sgsn->in, sgsn->used);
         sgsn->used = 0;
-        if (!socket_exchange(sgsn->fd, &sgsn->out, &sgsn->in, TIMEOUT_MS, error))
+        if (!channel_exchange(&sgsn->channel, &sgsn->out, &sgsn->in, error))
             return false;
     }
 }
@@ -30,10 +27,9 @@ static bool connect_to_hlr(void *self, const struct attach_options *options, str
 {
     struct sgsn *sgsn = self;
     struct ipa_frame frame;
-    sgsn->fd = socket_connect(&options->server, TRANSPORT_TCP, TIMEOUT_MS, error);
     sgsn->name = options->origin_host;
     buffer_reserve(&sgsn->in, IPA_HEADER_SIZE);
-    if (sgsn->fd < 0)
+    if (!channel_open(&sgsn->channel, &options->server, TRANSPORT_TCP, NULL, TIMEOUT_MS, error))
         return false;
     /* Only the pong shows that the name was accepted. */
     while (next_frame(sgsn, &frame, error)) {
@@ -132,8 +128,7 @@ static bool attach(void *self, struct card *card, struct attempt *attempt, struc
 static void disconnect(void *self)
 {
     struct sgsn *sgsn = self;
-    if (sgsn->fd >= 0)
-        close(sgsn->fd);
+    channel_close(&sgsn->channel);
     buffer_free(&sgsn->in);
     buffer_free(&sgsn->out);
 }

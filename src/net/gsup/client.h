@@ -2,10 +2,11 @@
 #ifndef AKALIAS_NET_GSUP_CLIENT_H
 #define AKALIAS_NET_GSUP_CLIENT_H
 
+#include "net/channel.h"
 #include "proto/gsup/client.h"
 
 struct sgsn {
-    int fd;
+    struct channel channel;
     const char *name;
     struct buffer out; /* not sent yet */
     struct buffer in;

@@ -22,6 +22,12 @@ static bool is_update(const struct gsup_request *request)
     return request->message.procedure == GSUP_UPDATE_LOCATION;
 }
 
+static void count_answer(const struct gsup_connection *connection, enum answer_kind kind,
+                         uint64_t took_us)
+{
+    metrics_count(gsup_server_of(connection)->services.metrics, METERED_GSUP, kind, took_us);
+}
+
 static void free_job(struct gsup_job *job)
 {
     if (is_update(&job->request)) {
@@ -85,6 +91,7 @@ static void request_done(struct job *job, bool stored)
 {
     struct gsup_job *self = (struct gsup_job *)job;
     struct gsup_connection *connection = self->connection;
+    count_answer(connection, answer_of_outcome(self->reply.outcome, stored), job->took_us);
     if (!stored)
         self->reply.outcome = OUTCOME_TRY_LATER;
     else if (self->reply.outcome != OUTCOME_OK)
@@ -121,6 +128,7 @@ static void submit(struct gsup_connection *connection, const struct gsup_request
 static void refuse(struct gsup_connection *connection, const struct gsup_request *request,
                    enum gsup_cause cause, const char *why)
 {
+    count_answer(connection, cause == GSUP_CONGESTION ? ANSWERED_BUSY : ANSWERED_BAD_REQUEST, 0);
     gsup_write_verdict(&connection->stream.out, request, cause);
     log_event(LOG_WARNING, "gsup: %s was refused a request of type %u: %s",
               connection->peer.rule ? gsup_peer_name(&connection->peer)
@@ -141,6 +149,12 @@ static void admit(struct gsup_connection *connection, const struct gsup_request 
         submit(connection, request);
 }
 
+static void accept_imei(struct gsup_connection *connection, const struct gsup_request *request)
+{
+    count_answer(connection, ANSWERED_OK, 0);
+    gsup_write_imei_result(&connection->stream.out, request);
+}
+
 void gsup_take_request(struct gsup_connection *connection, const struct gsup_message *message)
 {
     struct gsup_request request;
@@ -155,7 +169,7 @@ void gsup_take_request(struct gsup_connection *connection, const struct gsup_mes
              is_update(&request))
         admit(connection, &request);
     else if (message->procedure == GSUP_CHECK_IMEI)
-        gsup_write_imei_result(&connection->stream.out, &request);
+        accept_imei(connection, &request);
     else
         refuse(connection, &request, GSUP_NOT_IMPLEMENTED, NULL);
 }

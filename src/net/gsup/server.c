@@ -4,6 +4,7 @@
 #include "net/peer_log.h"
 
 enum { NAME_PATIENCE_MS = 10000, INSERTION_PATIENCE_MS = 10000, PING_AFTER_MS = 30000 };
+enum { LAST_PATIENCE_MS = 1000 };
 
 static void log_peer(enum log_level level, const struct gsup_connection *connection,
                      const char *what, const char *why)
@@ -133,7 +134,8 @@ static void closed(struct stream *stream)
 
 static bool start(void *self, const struct services *services, struct error *error)
 {
-    static const struct stream_kind kind = {.size = sizeof(struct gsup_connection),
+    static const struct stream_kind kind = {.name = "gsup",
+                                            .size = sizeof(struct gsup_connection),
                                             .opened = opened,
                                             .receive = receive,
                                             .closed = closed};
@@ -143,6 +145,7 @@ static bool start(void *self, const struct services *services, struct error *err
     server->services = *services;
     server->outbox = outbox_new(services->worker, &server->streams, &courier);
     streams_open(&server->streams, services->loop, &kind, server);
+    services->metrics->connections[METERED_GSUP] = &server->streams.count;
     for (size_t i = 0; i < listen->count; i++) {
         struct endpoint endpoint = listen->items[i];
         if (!streams_listen(&server->streams, &endpoint, TRANSPORT_TCP, error))
@@ -177,6 +180,27 @@ static void tick(void *self)
     outbox_poll(server->outbox);
 }
 
+static bool reload(void *self, struct error *error)
+{
+    const struct gsup_server *server = self;
+    (void)error;
+    for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
+        struct gsup_connection *connection = (struct gsup_connection *)stream;
+        struct gsup_peer *peer = &connection->peer;
+        const struct peer_rule *rule =
+            peer_rules_find(&server->services.config->gsup.peers, &stream->remote,
+                            peer->rule ? gsup_peer_name(peer) : NULL);
+        if (rule && peer->rule)
+            peer->rule = rule;
+        if (rule || stream->closing)
+            continue;
+        log_peer(LOG_WARNING, connection, "is dropped", "it is no longer under gsup.peers");
+        stream_close(stream);
+    }
+    return true;
+}
+
+/* A location update that is under way gets a moment for the peer's part of it. */
 static bool stop(void *self)
 {
     struct gsup_server *server = self;
@@ -184,10 +208,12 @@ static bool stop(void *self)
     streams_stop_listening(&server->streams);
     streams_tick(&server->streams);
     for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
+        struct gsup_connection *connection = (struct gsup_connection *)stream;
         if (stream->closing || stream->holds > 0)
             continue;
-        gsup_expire_updates((struct gsup_connection *)stream, UINT64_MAX);
-        stream_close(stream);
+        gsup_expire_updates(connection, uv_now(server->services.loop) - LAST_PATIENCE_MS);
+        if (!connection->first_update)
+            stream_close(stream);
     }
     return server->streams.count == 0;
 }
@@ -207,6 +233,7 @@ const struct interface gsup_interface = {
     .size = sizeof(struct gsup_server),
     .start = start,
     .tick = tick,
+    .reload = reload,
     .stop = stop,
     .close = close_server,
 };

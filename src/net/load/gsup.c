@@ -10,9 +10,8 @@ struct sgsn_load {
 static bool connect_sgsn(void *self, struct load *load, struct error *error)
 {
     struct sgsn *sgsn = &((struct sgsn_load *)self)->sgsn;
-    const bool ok = gsup_access.connect(sgsn, &load->plan->peer, error);
-    load->fd = sgsn->fd;
-    return ok;
+    load->channel = &sgsn->channel;
+    return gsup_access.connect(sgsn, &load->plan->peer, error);
 }
 
 static void begin(void *self, struct load *load, uint32_t call)

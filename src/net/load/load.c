@@ -1,6 +1,4 @@
-#include <errno.h>
 #include <poll.h>
-#include <sys/socket.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
@@ -10,7 +8,7 @@
 #define PATIENCE_NS (5 * SECOND_NS)
 
 /* Requests that fall due within one tick go in one write. Their wait counts as latency. */
-enum { TICK_NS = 100000, READ_SIZE = 65536, PICKS_AHEAD = 8 };
+enum { TICK_NS = 100000, PICKS_AHEAD = 8 };
 
 struct generator {
     struct load load; /* first, so that the load leads to the generator */
@@ -111,36 +109,21 @@ static void begin_those_due(struct generator *generator)
     }
 }
 
-static bool is_transient(int number)
-{
-    return number == EAGAIN || number == EINTR;
-}
-
 static bool send_some(struct generator *generator, struct error *error)
 {
     struct load *load = &generator->load;
     if (generator->protocol->flush && !generator->protocol->flush(generator->self, load, error))
         return false;
-    if (load->out.size == 0)
-        return true;
-    const ssize_t sent =
-        send(load->fd, load->out.data, load->out.size, MSG_DONTWAIT | MSG_NOSIGNAL);
-    if (sent < 0)
-        return is_transient(errno) || FAIL(error, "cannot send: %s", strerror(errno));
-    buffer_consume(&load->out, (size_t)sent);
-    return true;
+    return channel_send_some(load->channel, &load->out, error);
 }
 
 static bool receive_some(struct generator *generator, struct error *error)
 {
     struct buffer *in = &generator->in;
-    const ssize_t size =
-        recv(generator->load.fd, buffer_reserve(in, READ_SIZE), READ_SIZE, MSG_DONTWAIT);
-    if (size == 0)
-        return FAIL(error, "the server closed the connection");
-    if (size < 0)
-        return is_transient(errno) || FAIL(error, "cannot receive: %s", strerror(errno));
-    in->size += (size_t)size;
+    if (!channel_receive_some(generator->load.channel, in, error))
+        return false;
+    if (in->size == 0)
+        return true;
     struct span rest = buffer_span(in);
     generator->now_ns = clock_monotonic_ns();
     const bool ok = generator->protocol->receive(generator->self, &generator->load, &rest, error);
@@ -152,7 +135,8 @@ static bool receive_some(struct generator *generator, struct error *error)
 static bool await(const struct generator *generator)
 {
     const struct load *load = &generator->load;
-    struct pollfd wanted = {.fd = load->fd, .events = load->out.size ? POLLIN | POLLOUT : POLLIN};
+    const bool unsent = load->out.size > 0 || load->channel->wire.size > 0;
+    struct pollfd wanted = {.fd = load->channel->fd, .events = unsent ? POLLIN | POLLOUT : POLLIN};
     uint64_t wait_ns = SECOND_NS / 10;
     if (may_begin(generator)) {
         wait_ns = due_ns(generator, generator->begun) - generator->now_ns;
@@ -201,7 +185,7 @@ bool load_run(const struct load_protocol *protocol, const struct load_plan *plan
     const uint64_t wanted = plan->window ? plan->window : protocol->usual_window;
     const uint32_t window = (uint32_t)(wanted < cards->count ? wanted : cards->count);
     struct generator generator = {
-        .load = {plan, window, allocate(window, sizeof(struct load_call)), .fd = -1},
+        .load = {plan, window, allocate(window, sizeof(struct load_call)), .channel = NULL},
         .protocol = protocol,
         .self = allocate(1, protocol->size),
         .cards = cards,

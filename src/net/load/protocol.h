@@ -2,6 +2,7 @@
 #ifndef AKALIAS_NET_LOAD_PROTOCOL_H
 #define AKALIAS_NET_LOAD_PROTOCOL_H
 
+#include "net/channel.h"
 #include "net/load/load.h"
 
 /* One authentication. Its number is below the window, and is used again when it has finished. */
@@ -16,8 +17,8 @@ struct load {
     uint32_t window;
     struct load_call *calls;
     struct rng rng;
-    int fd;            /* the protocol's, which it sets and closes */
-    struct buffer out; /* to be sent on `fd` */
+    struct channel *channel; /* the protocol's, which it sets and closes */
+    struct buffer out;       /* to be sent on it */
 };
 
 /* `reason` is for any verdict but LOAD_VERIFIED. */

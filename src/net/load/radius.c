@@ -1,9 +1,7 @@
 /* Load over RADIUS: a full EAP-AKA or EAP-AKA' authentication, in all its round trips. */
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include "net/load/protocol.h"
-#include "net/sockets.h"
 #include "proto/radius/station.h"
 
 /* A call's number is its packets' identifier, which has one byte. */
@@ -16,15 +14,16 @@ struct joining {
 };
 
 struct access_point {
+    struct channel channel;
     struct joining joinings[IDENTIFIERS];
     struct buffer request;
 };
 
 static bool connect_point(void *self, struct load *load, struct error *error)
 {
-    (void)self;
-    load->fd = socket_connect(&load->plan->peer.server, TRANSPORT_UDP, TIMEOUT_MS, error);
-    return load->fd >= 0;
+    load->channel = &((struct access_point *)self)->channel;
+    return channel_open(load->channel, &load->plan->peer.server, TRANSPORT_UDP, NULL, TIMEOUT_MS,
+                        error);
 }
 
 static void ask_card(void *context, const struct challenge *challenge, struct card_reply *reply)
@@ -41,7 +40,7 @@ static bool ask(struct access_point *point, struct load *load, uint32_t call,
     const bool written = station_write_request(&point->joinings[call].station, &point->request,
                                                (uint8_t)call, challenge, &load->rng);
     if (written)
-        send(load->fd, point->request.data, point->request.size, 0);
+        send(point->channel.fd, point->request.data, point->request.size, 0);
     return written;
 }
 
@@ -95,8 +94,7 @@ static void disconnect(void *self, struct load *load)
     for (size_t i = 0; i < IDENTIFIERS; i++)
         eap_peer_free(&point->joinings[i].station.peer);
     buffer_free(&point->request);
-    if (load->fd >= 0)
-        close(load->fd);
+    channel_close(load->channel);
 }
 
 const struct load_protocol radius_load = {.network = &radius_access,

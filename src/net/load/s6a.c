@@ -6,13 +6,8 @@
 static bool connect_mme(void *self, struct load *load, struct error *error)
 {
     struct s6a_client *client = self;
-    const struct attach_options *peer = &load->plan->peer;
-    const bool ok =
-        s6a_connect(client, &peer->server, TRANSPORT_TCP, peer->origin_host, peer->plmn, error);
-    if (peer->realm)
-        client->mme.home_realm = peer->realm;
-    load->fd = client->fd;
-    return ok;
+    load->channel = &client->channel;
+    return s6a_open(client, &load->plan->peer, TRANSPORT_TCP, error);
 }
 
 /* Identifiers never repeat, and lead back to the call. */

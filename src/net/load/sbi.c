@@ -44,9 +44,8 @@ static bool connect_amf(void *self, struct load *load, struct error *error)
     for (size_t i = 0; peer->suci_key && i < SENDERS; i++)
         if (!suci_sender_draw(&amf->senders[i], peer->suci_key, &load->rng))
             return FAIL(error, "the SUCI key is no point of its curve");
-    const bool ok = sbi_client_open(&amf->client, &peer->server, "AMF", TIMEOUT_MS, error);
-    load->fd = amf->client.channel.fd;
-    return ok;
+    load->channel = &amf->client.channel;
+    return sbi_client_connect(&amf->client, &peer->server, peer->tls, "AMF", TIMEOUT_MS, error);
 }
 
 static void submit(struct registration *registration, const char *method, const char *path)

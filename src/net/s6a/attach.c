@@ -6,24 +6,14 @@
 #include "config/config.h"
 #include "net/s6a/client.h"
 
-static bool connect_over(struct s6a_client *client, enum transport transport,
-                         const struct attach_options *options, struct error *error)
-{
-    const bool ok = s6a_connect(client, &options->server, transport, options->origin_host,
-                                options->plmn, error);
-    if (options->realm)
-        client->mme.home_realm = options->realm;
-    return ok;
-}
-
 static bool connect_tcp(void *self, const struct attach_options *options, struct error *error)
 {
-    return connect_over(self, TRANSPORT_TCP, options, error);
+    return s6a_open(self, options, TRANSPORT_TCP, error);
 }
 
 static bool connect_sctp(void *self, const struct attach_options *options, struct error *error)
 {
-    return connect_over(self, TRANSPORT_SCTP, options, error);
+    return s6a_open(self, options, TRANSPORT_SCTP, error);
 }
 
 static bool verify(const struct eps_vector *vector, const struct card_reply *reply,

@@ -1,7 +1,5 @@
 #include "net/s6a/client.h"
 
-#include <unistd.h>
-
 #include "base/clock.h"
 #include "base/text.h"
 #include "proto/s6a/codes.h"
@@ -12,7 +10,7 @@ static bool exchange_bytes(struct s6a_client *client, struct error *error)
 {
     buffer_consume(&client->in, client->used);
     client->used = 0;
-    return socket_exchange(client->fd, &client->out, &client->in, TIMEOUT_MS, error);
+    return channel_exchange(&client->channel, &client->out, &client->in, error);
 }
 
 bool s6a_next_answer(struct s6a_client *client, struct diameter_message *answer,
@@ -34,7 +32,7 @@ bool s6a_next_answer(struct s6a_client *client, struct diameter_message *answer,
         /* Over SCTP, each message needs a write of its own. */
         struct buffer reply = {0};
         answer_write(&reply, &client->mme.node, answer, (struct result){.code = DIAMETER_SUCCESS});
-        const bool sent = socket_send_all(client->fd, buffer_span(&reply), error);
+        const bool sent = channel_send_all(&client->channel, buffer_span(&reply), error);
         buffer_free(&reply);
         if (!sent)
             return false;
@@ -54,23 +52,24 @@ bool s6a_succeeded(const struct diameter_message *answer, struct error *error)
     return false;
 }
 
-bool s6a_connect(struct s6a_client *client, const struct endpoint *server, enum transport transport,
-                 const char *origin_host, struct plmn plmn, struct error *error)
+bool s6a_open(struct s6a_client *client, const struct attach_options *options,
+              enum transport transport, struct error *error)
 {
+    const struct endpoint *server = &options->server;
+    const char *origin_host = options->origin_host;
     const char *dot = strchr(origin_host, '.');
     struct diameter_message answer;
     *client = (struct s6a_client){
-        .fd = socket_connect(server, transport, TIMEOUT_MS, error),
         .mme = {{origin_host, dot ? dot + 1 : origin_host, APPLICATION_S6A, (uint32_t)clock_now(),
                  0},
                 client->home_realm,
-                plmn},
+                options->plmn},
         .last_id = (uint32_t)clock_monotonic_us(),
     };
     buffer_reserve(&client->in, READ_SIZE);
-    if (client->fd < 0)
+    if (!channel_open(&client->channel, server, transport, options->tls, TIMEOUT_MS, error))
         return false;
-    const struct ip_address address = socket_local_address(client->fd);
+    const struct ip_address address = socket_local_address(client->channel.fd);
     const size_t start =
         request_begin(&client->out, &client->mme.node, 0, COMMAND_CAPABILITIES, ++client->last_id);
     capabilities_write(&client->out, &client->mme.node, &address);
@@ -81,7 +80,17 @@ bool s6a_connect(struct s6a_client *client, const struct endpoint *server, enum 
     if (!is_host_name(realm, HOST_NAME_LIMIT))
         return FAIL(error, "the server names no realm");
     memcpy(client->home_realm, realm.data, realm.size);
+    if (options->realm)
+        client->mme.home_realm = options->realm;
     return true;
+}
+
+bool s6a_connect(struct s6a_client *client, const struct endpoint *server, enum transport transport,
+                 const char *origin_host, struct plmn plmn, struct error *error)
+{
+    const struct attach_options options = {
+        .server = *server, .plmn = plmn, .origin_host = origin_host};
+    return s6a_open(client, &options, transport, error);
 }
 
 void s6a_disconnect(struct s6a_client *client)
@@ -92,8 +101,7 @@ void s6a_disconnect(struct s6a_client *client)
         disconnect_write(&client->out, &client->mme.node, ++client->last_id, DISCONNECT_NOT_NEEDED);
         s6a_next_answer(client, &answer, &ignored);
     }
-    if (client->fd >= 0)
-        close(client->fd);
+    channel_close(&client->channel);
     buffer_free(&client->in);
     buffer_free(&client->out);
 }

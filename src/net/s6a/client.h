@@ -2,12 +2,12 @@
 #ifndef AKALIAS_NET_S6A_CLIENT_H
 #define AKALIAS_NET_S6A_CLIENT_H
 
-#include "config/peers.h"
-#include "net/sockets.h"
+#include "net/attach.h"
+#include "net/channel.h"
 #include "proto/s6a/mme.h"
 
 struct s6a_client {
-    int fd;
+    struct channel channel;
     struct mme mme;
     char home_realm[HOST_NAME_LIMIT + 1];
     uint32_t last_id;
@@ -17,6 +17,10 @@ struct s6a_client {
 };
 
 /* Exchanges capabilities too. Whatever it returns, s6a_disconnect follows. */
+bool s6a_open(struct s6a_client *client, const struct attach_options *options,
+              enum transport transport, struct error *error);
+
+/* The same, in the clear and to the realm that the server names. */
 bool s6a_connect(struct s6a_client *client, const struct endpoint *server, enum transport transport,
                  const char *origin_host, struct plmn plmn, struct error *error);
 void s6a_disconnect(struct s6a_client *client);

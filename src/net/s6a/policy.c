@@ -24,6 +24,10 @@ static void policy_done(struct job *job, bool stored)
     struct policy_job *self = (struct policy_job *)job;
     const struct diameter_peer *peer = &self->connection->peer;
     struct stream *stream = &self->connection->stream;
+    const struct s6a_server *server = stream->set->owner;
+    const enum answer_kind kind = self->refusal ? ANSWERED_REFUSED : ANSWERED_OK;
+    metrics_count(server->services.metrics, METERED_GX, stored ? kind : ANSWERED_UNAVAILABLE,
+                  job->took_us);
     if (stored)
         write_span(&stream->out, buffer_span(&self->answer));
     else
@@ -37,11 +41,12 @@ static void policy_done(struct job *job, bool stored)
     free(self);
 }
 
-void policy_answer(struct worker *worker, struct s6a_connection *connection,
+void policy_answer(const struct services *services, struct s6a_connection *connection,
                    const struct gx_request *request)
 {
     const struct span avps = request->message.avps;
     if (!request->wants_policy) {
+        metrics_count(services->metrics, METERED_GX, ANSWERED_OK, 0);
         gx_write_result(&connection->stream.out, connection->peer.us, &request->message,
                         (struct result){.code = DIAMETER_SUCCESS});
         return;
@@ -53,5 +58,5 @@ void policy_answer(struct worker *worker, struct s6a_connection *connection,
     memcpy(job->avps, avps.data, avps.size);
     job->request.message.avps.data = job->avps;
     stream_hold(&connection->stream);
-    worker_submit(worker, &job->job);
+    worker_submit(services->worker, &job->job);
 }

@@ -40,6 +40,8 @@ static void request_done(struct job *job, bool stored)
 {
     struct s6a_job *self = (struct s6a_job *)job;
     struct stream *stream = &self->connection->stream;
+    metrics_count(server_of(self->connection)->services.metrics, METERED_S6A,
+                  answer_of_outcome(self->outcome, stored), job->took_us);
     if (stored)
         write_span(&stream->out, buffer_span(&self->answer));
     else
@@ -62,6 +64,17 @@ static bool has_capacity(struct s6a_connection *connection, struct result *fault
     return !why;
 }
 
+static void count_refusal(const struct s6a_connection *connection, enum metered interface,
+                          const struct result *fault)
+{
+    enum answer_kind kind = ANSWERED_BAD_REQUEST;
+    if (fault->code == DIAMETER_TOO_BUSY)
+        kind = ANSWERED_BUSY;
+    else if (fault->code == DIAMETER_AUTHORIZATION_REJECTED && !fault->experimental)
+        kind = ANSWERED_REFUSED;
+    metrics_count(server_of(connection)->services.metrics, interface, kind, 0);
+}
+
 static void take_request(struct s6a_connection *connection, const struct diameter_message *message)
 {
     struct result fault;
@@ -81,6 +94,7 @@ static void take_request(struct s6a_connection *connection, const struct diamete
         return;
     }
     answer_write(&connection->stream.out, connection->peer.us, message, fault);
+    count_refusal(connection, METERED_S6A, &fault);
     log_peer(LOG_WARNING, connection, "was refused a request", fault.message);
     free(job);
 }
@@ -91,10 +105,11 @@ static void take_gx_request(struct s6a_connection *connection,
     struct result fault;
     struct gx_request request = {.message = *message};
     if (has_capacity(connection, &fault) && gx_read_request(&request, &connection->peer, &fault)) {
-        policy_answer(server_of(connection)->services.worker, connection, &request);
+        policy_answer(&server_of(connection)->services, connection, &request);
         return;
     }
     gx_write_result(&connection->stream.out, connection->peer.us, message, fault);
+    count_refusal(connection, METERED_GX, &fault);
     log_peer(LOG_WARNING, connection, "was refused a Gx request", fault.message);
 }
 
@@ -107,7 +122,8 @@ static void take_message(struct s6a_connection *connection, enum frame frame,
     case PEER_HANDLED:
         break;
     case PEER_OPENED:
-        log_peer(LOG_INFO, connection, "is connected", transport_name(stream->transport));
+        log_peer(LOG_INFO, connection, "is connected",
+                 stream->tls ? "TLS" : transport_name(stream->transport));
         break;
     case PEER_REQUEST:
         if (message->application == APPLICATION_GX)
@@ -164,6 +180,13 @@ static bool opened(struct stream *stream)
     return false;
 }
 
+static void secured(struct stream *stream)
+{
+    struct diameter_peer *peer = &((struct s6a_connection *)stream)->peer;
+    peer->secure = true;
+    peer->certified = stream_peer_names(stream);
+}
+
 static void closed(struct stream *stream)
 {
     const struct s6a_connection *connection = (struct s6a_connection *)stream;
@@ -187,19 +210,28 @@ static uint64_t write_cancellation(struct stream *stream, const struct node_name
 
 static bool listen_on(struct s6a_server *server, struct endpoint endpoint, struct error *error)
 {
-    const bool sctp = server->services.config->s6a.sctp && kernel_has_sctp();
+    /* RFC 6733 wants DTLS there, which we lack, and SCTP in the clear would be a way round. */
+    const bool sctp =
+        server->services.config->s6a.sctp && !server->streams.tls && kernel_has_sctp();
     if (!streams_listen(&server->streams, &endpoint, TRANSPORT_TCP, error) ||
         (sctp && !streams_listen(&server->streams, &endpoint, TRANSPORT_SCTP, error)))
         return false;
     log_event(LOG_INFO, "s6a: listening on %s port %u over TCP%s", endpoint.host, endpoint.port,
-              sctp ? " and SCTP" : "");
+              sctp                  ? " and SCTP"
+              : server->streams.tls ? " with TLS"
+                                    : "");
     return true;
 }
 
 static bool start(void *self, const struct services *services, struct error *error)
 {
-    static const struct stream_kind kind = {sizeof(struct s6a_connection), SCTP_PROTOCOL_DIAMETER,
-                                            opened, receive, closed};
+    static const struct stream_kind kind = {.name = "s6a",
+                                            .size = sizeof(struct s6a_connection),
+                                            .sctp_protocol = SCTP_PROTOCOL_DIAMETER,
+                                            .opened = opened,
+                                            .secured = secured,
+                                            .receive = receive,
+                                            .closed = closed};
     static const struct courier courier = {host_of, write_cancellation};
     const struct s6a_config *config = &services->config->s6a;
     struct s6a_server *server = self;
@@ -208,6 +240,8 @@ static bool start(void *self, const struct services *services, struct error *err
                                         (uint32_t)clock_now(), APPLICATION_GX};
     server->outbox = outbox_new(services->worker, &server->streams, &courier);
     streams_open(&server->streams, services->loop, &kind, server);
+    server->streams.tls = services->tls->s6a;
+    services->metrics->connections[METERED_S6A] = &server->streams.count;
     for (size_t i = 0; i < config->listen.count; i++)
         if (!listen_on(server, config->listen.items[i], error))
             return false;
@@ -240,20 +274,47 @@ static void tick(void *self)
     outbox_poll(server->outbox);
 }
 
+static void take_leave(struct s6a_connection *connection, enum disconnect_cause cause)
+{
+    struct s6a_server *server = server_of(connection);
+    if (connection->peer.rule)
+        disconnect_write(&connection->stream.out, &server->us, ++server->last_id, cause);
+    stream_send(&connection->stream);
+    stream_close(&connection->stream);
+}
+
+static bool rejudge(struct diameter_peer *peer, struct error *why)
+{
+    const struct peer_rule *rule =
+        peer_rules_find(peer->rules, &peer->remote, peer->rule ? peer->name.host : NULL);
+    if (rule && peer->rule)
+        peer->rule = rule;
+    return rule || FAIL(why, "it is no longer under s6a.peers");
+}
+
+static bool reload(void *self, struct error *error)
+{
+    const struct s6a_server *server = self;
+    for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
+        struct s6a_connection *connection = (struct s6a_connection *)stream;
+        if (stream->closing ||
+            (stream_is_still_trusted(stream, error) && rejudge(&connection->peer, error)))
+            continue;
+        log_peer(LOG_WARNING, connection, "is dropped", error->text);
+        take_leave(connection, DISCONNECT_NOT_NEEDED);
+    }
+    return true;
+}
+
 static bool stop(void *self)
 {
     struct s6a_server *server = self;
     server->admission.stopping = true;
     streams_stop_listening(&server->streams);
     streams_tick(&server->streams);
-    for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
-        if (stream->closing || stream->holds > 0)
-            continue;
-        if (((struct s6a_connection *)stream)->peer.rule)
-            disconnect_write(&stream->out, &server->us, ++server->last_id, DISCONNECT_REBOOTING);
-        stream_send(stream);
-        stream_close(stream);
-    }
+    for (struct stream *stream = server->streams.first; stream; stream = stream->next)
+        if (!stream->closing && stream->holds == 0)
+            take_leave((struct s6a_connection *)stream, DISCONNECT_REBOOTING);
     return server->streams.count == 0;
 }
 
@@ -272,6 +333,7 @@ const struct interface s6a_interface = {
     .size = sizeof(struct s6a_server),
     .start = start,
     .tick = tick,
+    .reload = reload,
     .stop = stop,
     .close = close_server,
 };

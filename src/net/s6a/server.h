@@ -24,7 +24,7 @@ struct s6a_server {
 };
 
 /* Answers a Gx request, through the worker if it needs a profile. The request is copied. */
-void policy_answer(struct worker *worker, struct s6a_connection *connection,
+void policy_answer(const struct services *services, struct s6a_connection *connection,
                    const struct gx_request *request);
 
 #endif

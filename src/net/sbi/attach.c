@@ -26,7 +26,8 @@ static bool connect_amf(void *self, const struct attach_options *options, struct
 {
     struct serving_amf *amf = self;
     amf->options = options;
-    return sbi_client_open(&amf->client, &options->server, "AMF", TIMEOUT_MS, error);
+    return sbi_client_connect(&amf->client, &options->server, options->tls, "AMF", TIMEOUT_MS,
+                              error);
 }
 
 /* Takes over `body`. True for a 2xx. */

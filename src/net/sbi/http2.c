@@ -59,10 +59,19 @@ static void submit(struct exchange *exchange)
                             has_body ? &body : NULL);
 }
 
+static void count_answer(const struct exchange *exchange)
+{
+    const struct job *last = &exchange->job;
+    metrics_count(exchange->connection->metrics, METERED_SBI,
+                  exchange->shed ? ANSWERED_BUSY : answer_of_http_status(exchange->response.status),
+                  last->submitted_us + last->took_us - exchange->first_submitted_us);
+}
+
 void http2_respond(struct exchange *exchange)
 {
     struct http2_connection *connection = exchange->connection;
     exchange->taken = false;
+    count_answer(exchange);
     connection->served_ms = uv_now(connection->stream.handle.loop);
     if (exchange->closed)
         free_exchange(exchange);
@@ -81,7 +90,7 @@ static int on_begin(nghttp2_session *session, const nghttp2_frame *frame, void *
     struct exchange *exchange = allocate(1, sizeof *exchange);
     exchange->connection = connection;
     exchange->id = frame->hd.stream_id;
-    exchange->request.peer = connection->peer;
+    exchange->request.secure = connection->stream.tls != NULL;
     exchange->request.remote = connection->stream.remote;
     exchange->next = connection->exchanges;
     exchange->link = &connection->exchanges;
@@ -151,6 +160,7 @@ static int on_frame(nghttp2_session *session, const nghttp2_frame *frame, void *
     if (connection->stream.holds >= HTTP2_MAX_STREAMS)
         sbi_problem(&exchange->response, 429, "NF_CONGESTION_RISK", "too many requests at once");
     if (exchange->response.status) {
+        count_answer(exchange);
         submit(exchange);
         return 0;
     }
@@ -207,10 +217,12 @@ size_t http2_receive(struct stream *stream, struct span bytes)
 
 void http2_end(struct http2_connection *connection)
 {
-    nghttp2_submit_goaway(connection->session, 0,
-                          nghttp2_session_get_last_proc_stream_id(connection->session),
-                          NGHTTP2_NO_ERROR, NULL, 0);
-    flush(connection);
+    if (connection->session) {
+        nghttp2_submit_goaway(connection->session, 0,
+                              nghttp2_session_get_last_proc_stream_id(connection->session),
+                              NGHTTP2_NO_ERROR, NULL, 0);
+        flush(connection);
+    }
     stream_close(&connection->stream);
 }
 

@@ -1,11 +1,11 @@
-/* A server's side of one HTTP/2 connection, without TLS, by prior knowledge. */
+/* A server's side of one HTTP/2 connection. */
 #ifndef AKALIAS_NET_SBI_HTTP2_H
 #define AKALIAS_NET_SBI_HTTP2_H
 
 #include <nghttp2/nghttp2.h>
 
+#include "net/metrics.h"
 #include "net/streams.h"
-#include "net/worker.h"
 #include "proto/sbi/message.h"
 
 enum { HTTP2_MAX_STREAMS = 1024, HTTP2_MAX_HEADER_BYTES = 16384 };
@@ -16,6 +16,8 @@ struct exchange {
     struct http2_connection *connection;
     struct sbi_request request;
     struct sbi_response response;
+    uint64_t first_submitted_us; /* 0 if it has not been to the worker */
+    bool shed;                   /* refused because the server is busy */
 
     int32_t id;
     size_t header_bytes;
@@ -28,7 +30,8 @@ struct exchange {
 
 struct http2_connection {
     struct stream stream;
-    const struct peer_rule *peer;
+    const struct peer_rule *peer; /* NULL before it opens, and if it has ceased to be a peer */
+    struct metrics *metrics;
     /* A whole request. It must lead to http2_respond, even if the peer goes away. */
     void (*take)(struct exchange *exchange);
     nghttp2_session *session;

@@ -47,6 +47,7 @@ struct nrf {
     pthread_cond_t wake;
     bool stopping; /* under the mutex */
 
+    struct tls_context *tls;
     struct endpoint *servers;
     size_t server_count;
     const struct endpoint *current; /* the one that has all our instances, if any */
@@ -60,11 +61,11 @@ static json_t *describe_service(const struct service *service, const struct endp
                                 const struct ip_address *ip)
 {
     json_t *end_point = json_pack("{si}", "port", (int)address->port);
-    json_t *description =
-        or_abort(json_pack("{ss ss s[{ss ss}] ss ss s[o]}", "serviceInstanceId", service->name,
-                           "serviceName", service->name, "versions", "apiVersionInUri",
-                           service->version, "apiFullVersion", service->full_version, "scheme",
-                           "http", "nfServiceStatus", "REGISTERED", "ipEndPoints", end_point));
+    json_t *description = or_abort(json_pack(
+        "{ss ss s[{ss ss}] ss ss s[o]}", "serviceInstanceId", service->name, "serviceName",
+        service->name, "versions", "apiVersionInUri", service->version, "apiFullVersion",
+        service->full_version, "scheme", address->tls ? "https" : "http", "nfServiceStatus",
+        "REGISTERED", "ipEndPoints", end_point));
     if (ip)
         json_object_set_new(end_point, ip->size == 4 ? "ipv4Address" : "ipv6Address",
                             json_string(ip_format(ip).text));
@@ -148,7 +149,7 @@ static bool visit(struct nrf *nrf, const struct endpoint *server, struct error *
     bool ok = nrf->client.session && keep_all_registered(nrf, error);
     if (!nrf->client.session) {
         sbi_client_close(&nrf->client);
-        ok = sbi_client_open(&nrf->client, server, NULL, TIMEOUT_MS, error) &&
+        ok = sbi_client_connect(&nrf->client, server, nrf->tls, NULL, TIMEOUT_MS, error) &&
              keep_all_registered(nrf, error);
     }
     if (!ok)
@@ -211,7 +212,7 @@ static void deregister(const struct nrf *nrf)
 {
     struct sbi_client client;
     struct error error;
-    bool ok = sbi_client_open(&client, nrf->current, NULL, TIMEOUT_MS, &error);
+    bool ok = sbi_client_connect(&client, nrf->current, nrf->tls, NULL, TIMEOUT_MS, &error);
     for (size_t i = 0; ok && i < COUNT_OF(nrf->instances); i++) {
         struct sbi_reply reply;
         client.user_agent = nrf->instances[i].type;
@@ -241,35 +242,39 @@ static void *run(void *argument)
     }
     pthread_cond_destroy(&nrf->wake);
     pthread_mutex_destroy(&nrf->mutex);
+    tls_context_free(nrf->tls);
     free(nrf->servers);
     free(nrf);
     return NULL;
 }
 
-struct nrf *nrf_start(const struct config *config, struct endpoint listening, struct span seed)
+struct nrf *nrf_start(const struct config *config, struct endpoint listening,
+                      struct tls_context *tls, struct span seed)
 {
     static const uint8_t wildcard[16] = {0};
     const struct sbi_config *sbi = &config->sbi;
-    const struct endpoint *address = sbi->advertise.count ? &sbi->advertise.items[0] : &listening;
+    struct endpoint address = sbi->advertise.count ? sbi->advertise.items[0] : listening;
     struct ip_address ip;
     pthread_condattr_t monotonic;
     if (sbi->nrf.count == 0)
         return NULL;
-    const bool numeric = ip_parse(&ip, address->host);
+    const bool numeric = ip_parse(&ip, address.host);
     if (numeric && memcmp(ip.b, wildcard, ip.size) == 0) {
         log_event(LOG_ERROR,
                   "nrf: not registering, since nobody can call %s: set sbi.advertise to the "
                   "address at which the core reaches this server",
-                  address->host);
+                  address.host);
         return NULL;
     }
     struct nrf *nrf = allocate(1, sizeof *nrf);
+    address.tls = tls_is_on(&sbi->tls);
+    nrf->tls = tls_context_share(tls);
     nrf->client.channel.fd = -1;
     nrf->server_count = sbi->nrf.count;
     nrf->servers = allocate(nrf->server_count, sizeof *nrf->servers);
     memcpy(nrf->servers, sbi->nrf.items, nrf->server_count * sizeof *nrf->servers);
     for (size_t i = 0; i < COUNT_OF(functions); i++)
-        nrf->instances[i] = describe(&functions[i], address, numeric ? &ip : NULL, seed);
+        nrf->instances[i] = describe(&functions[i], &address, numeric ? &ip : NULL, seed);
     pthread_mutex_init(&nrf->mutex, NULL);
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);

@@ -1,7 +1,7 @@
 /* The 5G service interfaces: who may ask, and a request's way through the threads. */
-#include "base/log.h"
 #include "net/interface.h"
 #include "net/limiter.h"
+#include "net/peer_log.h"
 #include "net/sbi/curves.h"
 #include "net/sbi/notices.h"
 #include "net/sbi/nrf.h"
@@ -29,6 +29,12 @@ static void refuse(struct exchange *exchange, unsigned status, const char *cause
     http2_respond(exchange);
 }
 
+static void shed(struct exchange *exchange)
+{
+    exchange->shed = true;
+    refuse(exchange, 503, "NF_CONGESTION", "the server is busy");
+}
+
 static void run_request(struct job *job, struct home *home)
 {
     struct exchange *exchange = (struct exchange *)job;
@@ -39,13 +45,21 @@ static void run_request(struct job *job, struct home *home)
 
 static void request_done(struct job *job, bool stored);
 
+/* The rule is taken afresh for each visit to the worker, since SIGHUP may have replaced it. */
 static void submit(struct exchange *exchange)
 {
+    exchange->request.peer = exchange->connection->peer;
+    if (!exchange->request.peer) {
+        refuse(exchange, 403, NULL, "this peer is no longer served");
+        return;
+    }
     exchange->job = (struct job){.run = run_request,
                                  .done = request_done,
                                  .from = &exchange->request.remote,
                                  .about = exchange->request.revealed};
     worker_submit(server_of(exchange)->services.worker, &exchange->job);
+    if (!exchange->first_submitted_us)
+        exchange->first_submitted_us = exchange->job.submitted_us;
 }
 
 static void request_done(struct job *job, bool stored)
@@ -61,7 +75,7 @@ static void request_done(struct job *job, bool stored)
                       exchange->response.body.data);
         http2_respond(exchange);
     } else if (exchange->closed || !curves_submit(&server->curves, exchange)) {
-        refuse(exchange, 503, "NF_CONGESTION", "the server is busy");
+        shed(exchange);
     }
 }
 
@@ -70,9 +84,9 @@ static void take(struct exchange *exchange)
     struct sbi_server *server = server_of(exchange);
     struct sbi_request *request = &exchange->request;
     if (worker_backlog(server->services.worker) >= WORKER_BACKLOG_LIMIT)
-        refuse(exchange, 503, "NF_CONGESTION", "the server is busy");
+        shed(exchange);
     else if (!limiter_admit(&server->limiter, &request->remote,
-                            peer_rate(request->peer->rate, &request->remote),
+                            peer_rate(exchange->connection->peer->rate, &request->remote),
                             1000 * uv_now(server->services.loop)))
         refuse(exchange, 429, "NF_CONGESTION_RISK", "this peer is over its rate");
     else if (sbi_route(request, &exchange->response))
@@ -81,24 +95,48 @@ static void take(struct exchange *exchange)
         http2_respond(exchange);
 }
 
-static bool opened(struct stream *stream)
+static const struct peer_rule *find_rule(const struct stream *stream)
+{
+    const struct sbi_server *server = stream->set->owner;
+    return peer_rules_find_named(&server->services.config->sbi.peers, &stream->remote,
+                                 stream_peer_names(stream));
+}
+
+static void begin_session(struct stream *stream)
 {
     const struct sbi_server *server = stream->set->owner;
     struct http2_connection *connection = (struct http2_connection *)stream;
     connection->take = take;
-    connection->peer = peer_rules_find(&server->services.config->sbi.peers, &stream->remote, NULL);
-    if (connection->peer)
+    connection->metrics = server->services.metrics;
+    connection->peer = find_rule(stream);
+    if (connection->peer) {
         http2_open(connection);
-    else
-        log_event(LOG_WARNING, "sbi: %s is turned away: its address is not under sbi.peers",
-                  ip_format(&stream->remote).text);
-    return connection->peer != NULL;
+        return;
+    }
+    stream_log(stream, LOG_WARNING, "sbi", "", "is turned away",
+               "no name in its certificate is a host under sbi.peers");
+    stream_close(stream);
+}
+
+static bool opened(struct stream *stream)
+{
+    const struct sbi_server *server = stream->set->owner;
+    if (!peer_rules_find(&server->services.config->sbi.peers, &stream->remote, NULL)) {
+        stream_log(stream, LOG_WARNING, "sbi", "", "is turned away",
+                   "its address is not under sbi.peers");
+        return false;
+    }
+    if (!stream->set->tls)
+        begin_session(stream);
+    return true;
 }
 
 static bool start(void *self, const struct services *services, struct error *error)
 {
-    static const struct stream_kind kind = {.size = sizeof(struct http2_connection),
+    static const struct stream_kind kind = {.name = "sbi",
+                                            .size = sizeof(struct http2_connection),
                                             .opened = opened,
+                                            .secured = begin_session,
                                             .receive = http2_receive,
                                             .closed = http2_free};
     struct sbi_server *server = self;
@@ -108,13 +146,16 @@ static bool start(void *self, const struct services *services, struct error *err
     sbi_service_open(&server->service, services->config, SPAN_OF(services->master->sealing.b));
     curves_open(&server->curves, services->loop, submit);
     streams_open(&server->streams, services->loop, &kind, server);
+    server->streams.tls = services->tls->sbi;
+    services->metrics->connections[METERED_SBI] = &server->streams.count;
     for (struct endpoint *at = listen.items; at < listen.items + listen.count; at++) {
         if (!streams_listen(&server->streams, at, TRANSPORT_TCP, error))
             return false;
-        log_event(LOG_INFO, "sbi: listening on %s port %u over TCP", at->host, at->port);
+        log_event(LOG_INFO, "sbi: listening on %s port %u over TCP%s", at->host, at->port,
+                  server->streams.tls ? " with TLS" : "");
     }
-    server->nrf =
-        nrf_start(services->config, listen.items[0], SPAN_OF(services->master->sealing.b));
+    server->nrf = nrf_start(services->config, listen.items[0], services->tls->sbi_calls,
+                            SPAN_OF(services->master->sealing.b));
     return true;
 }
 
@@ -137,9 +178,24 @@ static void tick(void *self)
     struct sbi_server *server = self;
     streams_tick(&server->streams);
     for (struct stream *stream = server->streams.first; stream; stream = stream->next)
-        if (!stream->closing)
+        if (!stream->closing && stream_is_open(stream))
             watch(server, (struct http2_connection *)stream);
     notices_poll(server->notices);
+}
+
+static bool reload(void *self, struct error *error)
+{
+    const struct sbi_server *server = self;
+    for (struct stream *stream = server->streams.first; stream; stream = stream->next) {
+        struct http2_connection *connection = (struct http2_connection *)stream;
+        error_set(error, "it is no longer under sbi.peers");
+        connection->peer = stream_is_still_trusted(stream, error) ? find_rule(stream) : NULL;
+        if (connection->peer || stream->closing)
+            continue;
+        stream_log(stream, LOG_WARNING, "sbi", "", "is dropped", error->text);
+        http2_end(connection);
+    }
+    return true;
 }
 
 static bool stop(void *self)
@@ -171,6 +227,7 @@ const struct interface sbi_interface = {
     .size = sizeof(struct sbi_server),
     .start = start,
     .tick = tick,
+    .reload = reload,
     .stop = stop,
     .close = close_server,
 };

@@ -30,7 +30,7 @@ static bool check_common_ground(const struct diameter_peer *peer, struct span av
     struct reader in = reader_of(avps);
     struct avp avp;
     bool application = false;
-    bool in_clear = !avp_find(avps, AVP_INBAND_SECURITY_ID).data.data;
+    bool in_clear = peer->secure || !avp_find(avps, AVP_INBAND_SECURITY_ID).data.data;
     while (avp_read(&avp, &in)) {
         if (avp_is(&avp, AVP_VENDOR_SPECIFIC_APPLICATION_ID))
             avp = avp_find(avp.data, AVP_AUTH_APPLICATION_ID);
@@ -56,11 +56,23 @@ static void copy_name(char to[HOST_NAME_LIMIT + 1], struct span avps, uint32_t i
     to[name.size] = '\0';
 }
 
+static bool is_certified_as(const struct diameter_peer *peer, const char *host)
+{
+    return !peer->certified || patterns_match(peer->certified, host);
+}
+
+/* A certificate would mean little if its holder could speak for anybody by default. */
+static bool may_relay_for(const struct diameter_peer *peer, const char *host)
+{
+    const struct patterns *allowed = &peer->rule->relay_for;
+    return allowed->items ? patterns_match(allowed, host) : !peer->certified;
+}
+
 bool peer_check_relaying(const struct diameter_peer *peer, struct span avps, struct result *fault)
 {
     char host[HOST_NAME_LIMIT + 1];
     copy_name(host, avps, AVP_ORIGIN_HOST);
-    return strcasecmp(host, peer->name.host) == 0 || patterns_match(&peer->rule->relay_for, host) ||
+    return strcasecmp(host, peer->name.host) == 0 || may_relay_for(peer, host) ||
            result_refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
                          "this peer is not configured to relay for that host");
 }
@@ -78,6 +90,11 @@ static bool admit(struct diameter_peer *peer, struct span avps, struct result *f
     if (!rule || strcasecmp(name.host, peer->name.host) != 0) {
         *fault = (struct result){.code = DIAMETER_UNKNOWN_PEER,
                                  .message = "not among the configured peers"};
+        return false;
+    }
+    if (!is_certified_as(peer, name.host)) {
+        *fault = (struct result){.code = DIAMETER_UNKNOWN_PEER,
+                                 .message = "its Origin-Host is not a name in its certificate"};
         return false;
     }
     if (!check_common_ground(peer, avps, fault))

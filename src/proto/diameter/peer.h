@@ -10,8 +10,10 @@ struct diameter_peer {
     const struct peer_rules *rules;
     struct ip_address local;
     struct ip_address remote;
+    bool secure;                      /* the connection has TLS */
+    const struct patterns *certified; /* the names in its certificate, if it has shown one */
 
-    /* Set by the exchange of capabilities, and then fixed. */
+    /* Set by the exchange of capabilities. The name is then fixed. */
     const struct peer_rule *rule;
     struct node_name name;
 };
