@@ -38,6 +38,7 @@ static const struct part fixed_values[] = {
     PART(gsup.allow_plaintext),
     PART(gsup.guard_every_peer),
     PART(admin.allow_plaintext),
+    PART(admin.idle_timeout),
     PART(radius.session_timeout),
     PART(radius.exchange_timeout),
     PART(radius.max_exchanges),

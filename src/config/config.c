@@ -28,6 +28,7 @@ void config_set_defaults(struct config *config)
                 .idle_timeout = 120,
                 .context_timeout = 60,
                 .max_contexts = 65536},
+        .admin = {.idle_timeout = 30},
         .profiles = allocate(1, sizeof(struct profile)),
         .profile_count = 1,
     };
@@ -105,6 +106,7 @@ static bool read_admin(void *field, struct value value, const struct setting *se
         {"listen", read_endpoints, offsetof(struct admin_config, listen), 0, ADMIN_PORT},
         {"tls", read_tls, offsetof(struct admin_config, tls), 0, 0},
         {"allow_plaintext", read_flag, offsetof(struct admin_config, allow_plaintext), 0, 0},
+        {"idle_timeout", read_seconds, offsetof(struct admin_config, idle_timeout), 1, 3600},
     };
     struct admin_config *admin = field;
     (void)setting;

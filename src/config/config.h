@@ -48,6 +48,7 @@ struct admin_config {
     struct endpoints listen;
     struct tls_config tls;
     bool allow_plaintext;
+    uint32_t idle_timeout; /* seconds */
 };
 
 /*

@@ -75,7 +75,7 @@ static void write_numbers(const struct metrics *metrics, const struct worker_rep
         {"reload_failures_total", metrics->failed_reloads, "Times that it kept the old ones."},
         {"alias_requests_total", tallies->pool_requests, "Authentications under an alias."},
         {"rotations_total", tallies->rotations, "New aliases that cards took up."},
-        {"recoveries_total", tallies->recoveries, "Cards that were found by their token."},
+        {"recoveries_total", tallies->moves, "Cards that were found by their token."},
         {"decoys_total", tallies->decoys, "Authentications that were answered with a decoy."},
         {"refused_draws_total", tallies->refused_draws, "New aliases that a limit forbade."},
         {"refused_searches_total", tallies->refused_searches, "Tokens over a peer's limit."},

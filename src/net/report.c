@@ -60,7 +60,7 @@ json_t *report_server(const struct metrics *metrics)
             json_object_set_new(interfaces, metered_names[i], report_interface(metrics, i));
     set_count(aliases, "requests", worker.tallies.pool_requests);
     set_count(aliases, "rotations", worker.tallies.rotations);
-    set_count(aliases, "recoveries", worker.tallies.recoveries);
+    set_count(aliases, "recoveries", worker.tallies.moves);
     set_count(aliases, "decoys", worker.tallies.decoys);
     set_count(aliases, "refused_draws", worker.tallies.refused_draws);
     set_count(aliases, "refused_searches", worker.tallies.refused_searches);

@@ -30,13 +30,14 @@ def respond(usim, data, network=NETWORK):
 
 
 class Amf:
-    def __init__(self, server):
-        self.base = f"http://127.0.0.1:{server.ports['sbi']}"
+    def __init__(self, server, *tls_options):
+        self.base = f"http{'s' * bool(tls_options)}://127.0.0.1:{server.ports['sbi']}"
+        self.options = tls_options or ["--http2-prior-knowledge"]
 
     def ask(self, method, url, body=None, *options, content_type="application/json"):
         data = body if isinstance(body, (bytes, type(None))) else json.dumps(body).encode()
         sending = ["-H", f"content-type: {content_type}", "--data-binary", "@-"] * (data is not None)
-        done = subprocess.run(["curl", "-qsSig", "--noproxy", "*", "--http2-prior-knowledge", "-m", "20", "-X", method,
+        done = subprocess.run(["curl", "-qsSig", "--noproxy", "*", *self.options, "-m", "20", "-X", method,
                                *sending, *options, url if "://" in url else self.base + url],
                               input=data, capture_output=True)
         assert done.returncode == 0, done.stderr

@@ -24,9 +24,11 @@ POST = b"".join(literal(*field) for field in [(":method", "POST"), (":scheme", "
 
 
 class RawAmf:
-    def __init__(self, test, port, greet=True, source="127.0.0.1"):
+    def __init__(self, test, port, greet=True, source="127.0.0.1", tls=None):
         self.socket = socket.create_connection(("127.0.0.1", port), 20, (source, 0))
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_hostname="127.0.0.1")
         self.input, self.inflater = self.socket.makefile("rb"), ctypes.c_void_p()
         self.stream, self.statuses, self.told_to_go = -1, {}, False
         nghttp2.nghttp2_hd_inflate_new(ctypes.byref(self.inflater))
@@ -37,9 +39,9 @@ class RawAmf:
             self.socket.sendall(PREFACE + frame(SETTINGS, 0, 0) +
                                 frame(WINDOW_UPDATE, 0, 0, (WIDEST_WINDOW - FIRST_WINDOW).to_bytes(4, "big")))
 
-    def request(self, imsi):
+    def request(self, imsi, more=b""):
         """The frames of the next one."""
-        body = b'{"supiOrSuci":"imsi-%s","servingNetworkName":"%s"}' % (imsi.encode(), NETWORK.encode())
+        body = b'{"supiOrSuci":"imsi-%s","servingNetworkName":"%s"%s}' % (imsi.encode(), NETWORK.encode(), more)
         self.stream += 2
         return frame(HEADERS, END_HEADERS, self.stream, POST) + frame(DATA, END_STREAM, self.stream, body)
 

@@ -5,6 +5,7 @@ import ctypes
 import json
 import socket
 import socketserver
+import ssl
 import threading
 import time
 
@@ -65,7 +66,7 @@ class Connection(socketserver.StreamRequestHandler):
         nghttp2.nghttp2_hd_inflate_new(ctypes.byref(inflater))
         self.server.connections.append(self.connection)
         self.connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        with contextlib.suppress(ConnectionError):
+        with contextlib.suppress(ConnectionError, ssl.SSLError):
             self.rfile.read(PREFACE_SIZE)
             self.send(SETTINGS, 0, 0)
             while len(head := self.rfile.read(9)) == 9:
@@ -86,11 +87,13 @@ class Mock(socketserver.ThreadingTCPServer):
     """`answer` turns a Request into (status, JSON or None), SILENCE or RESET."""
     daemon_threads = True
 
-    def __init__(self, test, answer, listening=True):
+    def __init__(self, test, answer, listening=True, tls=None):
         super().__init__(("127.0.0.1", 0), Connection, bind_and_activate=False)
         self.server_bind()
         self.test, self.answer, self.requests, self.connections = test, answer, [], []
         self.address = "127.0.0.1:%d" % self.server_address[1]
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
         test.addCleanup(self.server_close)
         if listening:
             self.listen()

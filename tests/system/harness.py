@@ -1,8 +1,11 @@
 """Runs the real program on scratch directories."""
+import contextlib
 import json
 import os
 import re
+import resource
 import shutil
+import signal
 import subprocess
 import tempfile
 import time
@@ -59,6 +62,22 @@ class Server:
 
     def log(self):
         return self.log_path.read_text()
+
+    def wait_for_log(self, text, count=1):
+        wait_for(lambda: self.log().count(text) >= count, explain=self.log_path)
+
+    def reload(self):
+        """Returns what it logged."""
+        before = len(self.log())
+        self.process.send_signal(signal.SIGHUP)
+        wait_for(lambda: re.search("reloaded peers|not reloaded", self.log()[before:]), explain=self.log_path)
+        return self.log()[before:]
+
+    @contextlib.contextmanager
+    def disk_full(self):
+        usual = resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (4096, -1))
+        yield
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, usual)
 
     def stop(self):
         """A crash, or a sanitizer's report, fails whichever test started the server."""

@@ -69,9 +69,11 @@ class Message(Avps):
 
 
 class Mme:
-    def __init__(self, test, port, host="mme.test", greet=True, source="127.0.0.1"):
+    def __init__(self, test, port, host="mme.test", greet=True, source="127.0.0.1", tls=None):
         self.host, self.hop, self.requests = host, 0, []
         self.socket = socket.create_connection(("127.0.0.1", port), 20, (source, 0))
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_hostname="127.0.0.1")
         test.addCleanup(self.socket.close)
         if greet:
             assert self.greet().result == 2001

@@ -3,34 +3,11 @@ import socket
 import time
 import uuid
 
-from h2c import SILENCE, Mock
+from h2c import SILENCE
 from harness import Site, SiteTest, wait_for
+from nrf import HEARTBEAT, Nrf
 
 INSTANCES = "/nnrf-nfm/v1/nf-instances/"
-HEARTBEAT = 2
-
-
-class Nrf(Mock):
-    def __init__(self, test, **options):
-        self.profiles, self.trouble = {}, None
-        super().__init__(test, self.manage, **options)
-
-    def manage(self, request):
-        if self.trouble:
-            return self.trouble
-        if request.method == "PUT":
-            status = 200 if request.path in self.profiles else 201
-            self.profiles[request.path] = request.body
-            return status, {**request.body, "heartBeatTimer": HEARTBEAT}
-        if request.path not in self.profiles:
-            return 404, {"status": 404}
-        if request.method == "DELETE":
-            del self.profiles[request.path]
-        return 204, None
-
-    def wait(self):
-        wait_for(lambda: len(self.profiles) == 3)
-        return dict(self.profiles)
 
 
 class Registration(SiteTest):
@@ -38,9 +15,6 @@ class Registration(SiteTest):
         site = site or self.site
         site.configure("sbi: {nrf: [%s]%s}" % (", ".join(f'"{nrf.address}"' for nrf in nrfs), more))
         return site.serve(listen=("sbi",))
-
-    def wait_for_log(self, server, text, count=1):
-        wait_for(lambda: server.log().count(text) >= count, explain=server.log_path)
 
     def test_three_functions_register_beat_in_time_and_leave(self):
         nrf = Nrf(self)
@@ -104,14 +78,14 @@ class Registration(SiteTest):
     def test_it_waits_for_an_nrf_and_reports_each_outage_once(self):
         nrf = Nrf(self, listening=False)
         server = self.serve(nrf)
-        self.wait_for_log(server, "nrf: cannot register")
+        server.wait_for_log("nrf: cannot register")
         nrf.listen()
-        self.wait_for_log(server, "nrf: registered")
+        server.wait_for_log("nrf: registered")
         nrf.trouble = 503, {"cause": "NF_CONGESTION"}
         wait_for(lambda: len(nrf.seen("PUT")) >= 5)
         nrf.profiles.clear()
         nrf.trouble = None
-        self.wait_for_log(server, "nrf: registered", 2)
+        server.wait_for_log("nrf: registered", 2)
         self.assertEqual(len(nrf.profiles), 3)
         self.assertEqual([server.log().count(text) for text in ("cannot register", "503 NF_CONGESTION")], [1, 1])
 
@@ -126,7 +100,7 @@ class Registration(SiteTest):
     def test_a_silent_nrf_does_not_hold_up_the_shutdown(self):
         nrf = Nrf(self)
         server = self.serve(nrf)
-        self.wait_for_log(server, "nrf: registered")
+        server.wait_for_log("nrf: registered")
         nrf.trouble = SILENCE
         began = time.monotonic()
         server.stop()

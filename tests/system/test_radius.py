@@ -5,6 +5,7 @@ import time
 
 from harness import IMSI, K, OPC, SiteTest, wait_for
 from mme import Mme
+from namespace import isolated
 from supplicant import (ACCEPT, ANY_ID, AUTS, BIDDING, CHALLENGE, CHECKCODE, COUNTER, FULLAUTH_ID, KDF,
                         NOTIFICATION, PERMANENT_ID, RAND, REALM, REJECT, RES, RESULT_IND, TOO_SMALL,
                         AccessPoint, Peer, attribute, counted, eap)
@@ -95,6 +96,7 @@ class Transport(RadiusTest):
         self.assertEqual(self.point.ask(self.point.packet([], code=12)).code, ACCEPT)
         self.assertEqual(self.point.ask(self.point.packet([(1, b"user"), (2, bytes(16))])).code, REJECT)
 
+    @isolated
     def test_the_answer_leaves_from_the_address_that_was_asked(self):
         self.site.add()
         self.site.configure("s6a: {listen: off}\nsbi: {listen: off}\nradius: {listen: '0.0.0.0:0'}")

@@ -84,12 +84,6 @@ static ssize_t read_body(nghttp2_session *session, int32_t stream, uint8_t *out,
     return (ssize_t)size;
 }
 
-bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
-                     const char *user_agent, unsigned timeout_ms, struct error *error)
-{
-    return sbi_client_connect(client, server, NULL, user_agent, timeout_ms, error);
-}
-
 bool sbi_client_connect(struct sbi_client *client, const struct endpoint *server,
                         struct tls_context *tls, const char *user_agent, unsigned timeout_ms,
                         struct error *error)

@@ -29,8 +29,6 @@ struct sbi_reply {
 bool sbi_client_connect(struct sbi_client *client, const struct endpoint *server,
                         struct tls_context *tls, const char *user_agent, unsigned timeout_ms,
                         struct error *error);
-bool sbi_client_open(struct sbi_client *client, const struct endpoint *server,
-                     const char *user_agent, unsigned timeout_ms, struct error *error);
 void sbi_client_close(struct sbi_client *client);
 
 /*
