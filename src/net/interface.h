@@ -13,6 +13,7 @@ struct services {
     struct worker *worker;
     const struct config *config;
     const struct master_key *master;
+    const struct store *store; /* the worker's; only for store_open_again */
     struct metrics *metrics;
     struct tls_contexts *tls;
 };
