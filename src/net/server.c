@@ -197,7 +197,8 @@ static bool run_loop(struct server *server, struct open_site *site, void (*ready
                                          .worker = worker,
                                          .config = &site->config,
                                          .master = &site->store->master,
-                                         .store = site->store, .metrics = &server->metrics,
+                                         .store = site->store,
+                                         .metrics = &server->metrics,
                                          .tls = &server->reloader.tls};
     note_certificates(server);
     status_listen(&server->status, &server->loop, site->config.directory, &server->metrics);
