@@ -4,24 +4,11 @@
 #include "base/file.h"
 #include "base/secret.h"
 #include "base/text.h"
+#include "cli/audit.h"
 #include "cli/factors.h"
 #include "cli/output.h"
-#include "cli/subscriber.h"
-#include "home/edit.h"
-#include "home/suci_keys.h"
-#include "provision/card_memory.h"
-#include "provision/cardfile.h"
-
-/* A card with a PIN gets a random PUK. */
-static bool choose_pin(struct usim_memory *memory, const char *pin, struct rng *rng)
-{
-    char puk[PIN_SIZE + 1];
-    usim_memory_defaults(memory);
-    snprintf(puk, sizeof puk, "%08u", (unsigned)rng_below(rng, 100000000) % 100000000);
-    memory->pin_enabled = pin != NULL;
-    return !pin || (pin_from_text(&memory->pin, pin, PIN_TRIES) &&
-                    pin_from_text(&memory->puk, puk, PUK_TRIES));
-}
+#include "provision/card_order.h"
+#include "provision/change.h"
 
 /* A person and Argon2id are both slow, so this comes before the store is locked. */
 static bool prepare_seal(struct invocation *call, struct open_site *site, struct factors *factors,
@@ -50,50 +37,29 @@ static bool register_factors(struct open_site *site, const struct subscriber *su
     return ok;
 }
 
-/* By default the lowest id. 0 is the null scheme. */
-static bool choose_suci_key(struct invocation *call, const struct state *state, unsigned *id)
-{
-    uint64_t wanted = 0;
-    if (!option_number(call, "suci-key", 0, SUCI_KEY_ID_MAX, &wanted))
-        return false;
-    *id = (unsigned)wanted;
-    if (option_value(call, "suci-key"))
-        return *id == 0 || suci_key_find(state, *id) ||
-               FAIL(&call->error, "there is no SUCI key %u", *id);
-    for (unsigned other = 1; *id == 0 && other <= SUCI_KEY_ID_MAX; other++)
-        if (suci_key_find(state, other))
-            *id = other;
-    return true;
-}
-
 static bool make_card(struct invocation *call, struct open_site *site, struct imsi imsi,
-                      struct buffer *text)
+                      struct card_order *order, struct buffer *text)
 {
-    struct card_state card;
-    struct usim_memory memory;
+    struct error *error = &call->error;
     struct factors factors = {0};
-    struct card_seal sealing = {0};
     const struct state *state = &site->store->state;
-    unsigned key_id = 0;
-    choose_pin(&memory, option_value(call, "pin"), &site->rng);
-    const bool ready = prepare_seal(call, site, &factors, &sealing) &&
-                       site_begin(site, &call->error) && choose_suci_key(call, state, &key_id);
-    const struct subscriber *subscriber = ready ? find_subscriber(call, state, imsi) : NULL;
+    const struct audit_entry entry = {.action = AUDIT_ISSUE, .identities = &imsi, .count = 1};
+    const bool ready = prepare_seal(call, site, &factors, &order->sealing) &&
+                       store_refresh(site->store, error) && find_subscriber(state, imsi, error) &&
+                       audit_command_line(call, site, &entry) && site_begin(site, error) &&
+                       card_order_choose_key(order, state, error);
+    const struct subscriber *subscriber = ready ? find_subscriber(state, imsi, error) : NULL;
     const bool ok = subscriber &&
-                    register_factors(site, subscriber, &factors, &sealing, &call->error) &&
-                    home_issue_card(&site->home, subscriber, &card, &call->error);
-    if (ok)
-        card_file_format(text, &card, &memory, site->config.plmn, subscriber->iccid,
-                         suci_key_find(state, key_id), key_id, &sealing);
-    wipe(&card, sizeof card);
+                    register_factors(site, subscriber, &factors, &order->sealing, error) &&
+                    card_order_fill(order, &site->home, subscriber, text, error);
     wipe(&factors, sizeof factors);
-    wipe(&sealing, sizeof sealing);
+    wipe(order, sizeof *order);
     return ok;
 }
 
 /* The file is on disk before the store says that the card exists, since there is no second one. */
 static bool issue_to_file(struct invocation *call, struct open_site *site, struct imsi imsi,
-                          const char *path, struct buffer *text)
+                          struct card_order *order, const char *path, struct buffer *text)
 {
     struct error *error = &call->error;
     struct stat status;
@@ -101,7 +67,7 @@ static bool issue_to_file(struct invocation *call, struct open_site *site, struc
     const bool exists = stat(path, &status) == 0;
     if (exists && S_ISREG(status.st_mode) && status.st_size > 0 && !option_value(call, "force"))
         return FAIL(error, "%s already exists; --force replaces it", path);
-    const bool ok = draft_open(&draft, path, error) && make_card(call, site, imsi, text) &&
+    const bool ok = draft_open(&draft, path, error) && make_card(call, site, imsi, order, text) &&
                     draft_write(&draft, buffer_span(text), error) &&
                     store_commit(site->store, error) &&
                     draft_publish(&draft, exists ? DRAFT_REPLACE : DRAFT_KEEP_EXISTING, error);
@@ -113,20 +79,18 @@ static enum status issue(struct invocation *call, struct open_site *site)
 {
     const char *path = option_value(call, "output");
     struct buffer text = {0};
+    struct card_order order = {.suci_key = LOWEST_SUCI_KEY};
     struct imsi imsi;
     if (!path)
         error_set(&call->error, "it needs -o FILE");
     if (!path || !imsi_from_text(&imsi, call->arguments[0], &call->error) ||
-        !option_number(call, "suci-key", 0, SUCI_KEY_ID_MAX, &(uint64_t){0}))
+        !option_number(call, "suci-key", 0, SUCI_KEY_ID_MAX, &order.suci_key) ||
+        !card_order_set_pin(&order, option_value(call, "pin"), &site->rng, &call->error))
         return STATUS_USAGE;
-    if (!choose_pin(&(struct usim_memory){0}, option_value(call, "pin"), &site->rng)) {
-        error_set(&call->error, "--pin must be %d to %d digits", PIN_MIN_DIGITS, PIN_SIZE);
-        return STATUS_USAGE;
-    }
     const bool to_file = strcmp(path, "-") != 0;
-    const bool ok =
-        to_file ? issue_to_file(call, site, imsi, path, &text)
-                : make_card(call, site, imsi, &text) && store_commit(site->store, &call->error);
+    const bool ok = to_file ? issue_to_file(call, site, imsi, &order, path, &text)
+                            : make_card(call, site, imsi, &order, &text) &&
+                                  store_commit(site->store, &call->error);
     const char *scheme = ok ? scheme_of(state_find(&site->store->state, imsi))->name : NULL;
     if (ok && !to_file)
         print_buffer(&text);
@@ -149,7 +113,7 @@ const struct command card_issue_command = {
         "An alias card does not hold its IMSI, and is issued once: a second one needs a new\n"
         "K (`akalias subscriber set IMSI --random-keys`).\n"
         "A password, and a template if there is one, seal the card. Under hmsi it takes both,\n"
-        "and they give the subscriber a new K.",
+        "and they give the subscriber a new K. Each use is written to the audit log.",
     .options =
         (const struct option_spec[]){
             {.name = "output", .value = "FILE", .help = "'-' is standard output", .letter = 'o'},

@@ -1,40 +1,10 @@
 #include "provision/import.h"
 
-#include "base/secret.h"
-#include "base/text.h"
 #include "cli/output.h"
 
-static bool read_options(struct invocation *call, const struct config *config,
-                         struct import_options *options)
+static const char *given_option(const void *call, const char *name)
 {
-    static const char *const bases[] = {"decimal", "hex", "10", "16"};
-    struct error *error = &call->error;
-    const char *base = option_value(call, "sqn-base");
-    const int base_index = base ? word_index(base, bases, COUNT_OF(bases)) : 0;
-    enum scheme_id scheme = SCHEME_PLAIN;
-    struct key_op op;
-    options->format = option_value(call, "format");
-    options->scheme = option_value(call, "scheme");
-    options->op = option_value(call, "op");
-    options->profile = option_value(call, "profile");
-    options->sqn_base = !base ? SQN_BY_ITS_LOOK : base_index % 2 ? SQN_HEX : SQN_DECIMAL;
-    options->skip_unsupported = option_value(call, "skip-unsupported") != NULL;
-    options->replace_keys = option_value(call, "replace-keys") != NULL;
-    options->update = option_value(call, "update") != NULL;
-    if (base_index < 0)
-        return FAIL(error, "--sqn-base must be decimal or hex");
-    if (options->format && !import_format_exists(options->format)) {
-        char *names = import_format_names();
-        error_set(error, "--format must be one of: %s", names);
-        free(names);
-        return false;
-    }
-    if (options->scheme && !scheme_find(&scheme, options->scheme))
-        return FAIL(error, "--scheme must be one of: %s", scheme_names());
-    const bool op_ok = !options->op || hex_parse(op.b, sizeof op.b, options->op) == sizeof op.b ||
-                       hex_from_text(op.b, 16, options->op, "--op", error);
-    wipe(&op, sizeof op);
-    return op_ok && (!options->profile || profile_text_check(config, options->profile, error));
+    return option_value(call, name);
 }
 
 static void report(const struct invocation *call, const struct batch *batch,
@@ -44,12 +14,7 @@ static void report(const struct invocation *call, const struct batch *batch,
         if (batch->remarks[remark] > 0)
             say("Note: %s: %zu.", remark_text(remark), batch->remarks[remark]);
     if (call->json)
-        print_json(json_pack("{ss sI sI sI sI sb}", "format", batch->format, "added",
-                             (json_int_t)counts.added, "updated", (json_int_t)counts.updated,
-                             "unchanged", (json_int_t)counts.unchanged, "skipped",
-                             (json_int_t)batch->remarks[REMARK_UNSUPPORTED] +
-                                 (json_int_t)batch->remarks[REMARK_NO_3G_KEY],
-                             "dry_run", dry_run));
+        print_json(import_report(batch, counts, dry_run));
     else
         printf("%s %zu subscriber%s (%s): %zu new, %zu updated, %zu unchanged\n",
                dry_run ? "Would import" : "Imported", batch->count, plural(batch->count),
@@ -64,11 +29,13 @@ static enum status import(struct invocation *call, struct open_site *site)
     struct import_counts counts;
     struct error *error = &call->error;
     const bool dry_run = option_value(call, "dry-run") != NULL;
-    if (!read_options(call, &site->config, &options))
+    const char *culprit = NULL;
+    if (!import_options_read(&options, given_option, call, &site->config, &culprit, error))
         return STATUS_USAGE;
-    const bool merged = import_read(&batch, call->arguments, call->argument_count, error) &&
-                        (dry_run ? store_refresh(site->store, error) : site_begin(site, error)) &&
-                        import_merge(&site->home, &batch, &counts, error);
+    const bool merged =
+        import_read(&batch, call->arguments, call->argument_count, error) &&
+        (dry_run ? store_refresh(site->store, error) : site_begin(site, error)) &&
+        (dry_run ? import_rehearse : import_merge)(&site->home, &batch, &counts, error);
     const bool ok = merged && (dry_run || store_commit(site->store, error));
     progress_bar_clear(&bar);
     if (ok)

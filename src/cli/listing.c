@@ -1,8 +1,9 @@
 /* The commands that print subscribers: export, subscriber list and subscriber show. */
 #include "base/memory.h"
+#include "cli/audit.h"
 #include "cli/output.h"
-#include "cli/subscriber.h"
 #include "home/registrations.h"
+#include "provision/change.h"
 #include "provision/export.h"
 
 struct ordered {
@@ -47,10 +48,21 @@ static void write_object(struct buffer *out, const struct state *state,
     write_span(out, span_of_text("}\n"));
 }
 
+/* Keys let their holder follow a card through its aliases, and the current ones are printed. */
+static bool audit_export(struct invocation *call, struct open_site *site)
+{
+    const struct state *state = &site->store->state;
+    for (uint32_t slot = 0; slot < state->slot_count; slot++)
+        if (state_slot(state, slot) && subscriber_hides_imsi(state_slot(state, slot)))
+            return audit_command_line(call, site, &(struct audit_entry){.action = AUDIT_EXPORT});
+    return true;
+}
+
 static enum status export(struct invocation *call, struct open_site *site) {
     const enum export_detail detail = option_value(call, "with-keys") ? WITH_KEYS : WITHOUT_KEYS;
     struct buffer titles = {0};
     if (!store_refresh(site->store, &call->error)) return STATUS_FAILED;
+    if (detail == WITH_KEYS && !audit_export(call, site)) return STATUS_FAILED;
     if (!call->json) export_csv_titles(&titles, detail);
     print_buffer(&titles);
     buffer_free(&titles);
@@ -62,9 +74,11 @@ const struct command export_command = {
     .name = "export",
     .arguments = "",
     .summary = "Print every subscriber as CSV or JSON",
-    .details = "With --json, one object a line. `sqn` is the last one used. With --with-keys the\n"
-               "output has all that `akalias import` needs to serve the same cards elsewhere, in\n"
-               "clear: their keys, and the aliases that they hold now.",
+    .details =
+        "With --json, one object a line. `sqn` is the last one used. With --with-keys the\n"
+        "output has all that `akalias import` needs to serve the same cards elsewhere, in\n"
+        "clear: their keys, and the aliases that they hold now. If there are subscribers with\n"
+        "aliases, that is written to the audit log.",
     .options =
         (const struct option_spec[]){{.name = "with-keys", .help = "include the secrets"}, {0}},
     .run_on_site = export,
@@ -144,8 +158,9 @@ static enum status show(struct invocation *call, struct open_site *site)
     struct imsi imsi;
     if (!imsi_from_text(&imsi, call->arguments[0], &call->error))
         return STATUS_USAGE;
-    const struct subscriber *subscriber =
-        store_refresh(site->store, &call->error) ? find_subscriber(call, state, imsi) : NULL;
+    const struct subscriber *subscriber = store_refresh(site->store, &call->error)
+                                              ? find_subscriber(state, imsi, &call->error)
+                                              : NULL;
     if (!subscriber)
         return STATUS_FAILED;
     const struct node_name mme = serving_mme(state, subscriber);
@@ -168,6 +183,7 @@ const struct command subscriber_show_command = {
     .min_arguments = 1,
     .max_arguments = 1,
     .summary = "Show a subscriber's settings, and where it is registered",
-    .details = "It shows neither keys nor aliases.",
+    .details = "It shows neither keys nor aliases, and is not audited. But the SQN moves when the\n"
+               "card attaches, so one who also watches the network can tell which alias is its.",
     .run_on_site = show,
 };

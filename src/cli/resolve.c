@@ -1,29 +1,11 @@
 #include "base/clock.h"
-#include "base/memory.h"
 #include "base/textfile.h"
+#include "cli/audit.h"
 #include "cli/output.h"
 #include "provision/cells.h"
-#include "provision/fields.h"
+#include "provision/questions.h"
 
 enum { INPUT_LIMIT = 1 << 30 };
-
-struct questions {
-    struct ledger_query query;
-    size_t *places; /* of each one's answer, in the order in which they were asked */
-    size_t count;
-    size_t capacity;
-};
-
-static bool ask(struct questions *questions, const char *text, struct error *error)
-{
-    struct imsi alias;
-    if (!imsi_from_text(&alias, text, error))
-        return false;
-    questions->places =
-        grow(questions->places, &questions->capacity, questions->count + 1, sizeof(size_t));
-    questions->places[questions->count++] = ledger_ask(&questions->query, alias);
-    return true;
-}
 
 static bool ask_from_input(struct questions *questions, struct error *error)
 {
@@ -33,7 +15,8 @@ static bool ask_from_input(struct questions *questions, struct error *error)
     struct cursor cursor = {ok ? (const char *)text.data : "", 1};
     for (cursor_skip_blank(&cursor, "#"); ok && *cursor.at; cursor_skip_blank(&cursor, "#"))
         ok = cells_read(&cells, &cursor, '\n', error) &&
-             (ask(questions, cell(&cells, 0), error) || FAIL_AT(error, "line %zu", cells.line));
+             (questions_add(questions, cell(&cells, 0), error) ||
+              FAIL_AT(error, "line %zu", cells.line));
     buffer_free(&cells.storage);
     buffer_free(&text);
     return ok;
@@ -41,14 +24,10 @@ static bool ask_from_input(struct questions *questions, struct error *error)
 
 static void print_answer(const struct holding *answer, bool json)
 {
-    const bool held = answer->holder.packed != 0;
     if (!json)
-        puts(held ? imsi_format(answer->holder).text : "-");
+        puts(answer->holder.packed ? imsi_format(answer->holder).text : "-");
     else
-        print_json(json_pack("{ss so so so}", "alias", imsi_format(answer->alias).text, "imsi",
-                             json_text(imsi_format(answer->holder).text), "from",
-                             json_text(held ? time_format(answer->from).text : ""), "until",
-                             json_text(answer->until ? time_format(answer->until).text : "")));
+        print_json(holding_json(answer));
 }
 
 static bool print_answers(struct invocation *call, const struct questions *questions, bool many)
@@ -56,7 +35,7 @@ static bool print_answers(struct invocation *call, const struct questions *quest
     const char *when = questions->query.at == LEDGER_LAST ? "" : " at that time";
     size_t unheld = 0;
     for (size_t i = 0; i < questions->count; i++) {
-        const struct holding *answer = &questions->query.answers[questions->places[i]];
+        const struct holding *answer = questions_answer(questions, i);
         unheld += !answer->holder.packed;
         if (answer->holder.packed || many)
             print_answer(answer, call->json);
@@ -77,13 +56,17 @@ static enum status resolve(struct invocation *call, struct open_site *site)
         error_set(error, "--at must be a time with its zone, such as 2030-01-31T14:00:00Z");
         return STATUS_USAGE;
     }
-    if (!many && !ask(&questions, call->arguments[0], error))
+    const struct unix_user user = unix_user();
+    const struct asker asker = {
+        .user = user.name, .sudo_user = user.sudo_user, .reason = option_value(call, "reason")};
+    if (asker.reason && !audit_reason_check(asker.reason, error))
+        return STATUS_USAGE;
+    if (!many && !questions_add(&questions, call->arguments[0], error))
         return STATUS_USAGE;
     const bool ok = (!many || ask_from_input(&questions, error)) &&
-                    store_consult_ledger(site->store, &questions.query, error) &&
+                    questions_resolve(&questions, site->store, &asker, clock_now(), error) &&
                     print_answers(call, &questions, many);
-    ledger_query_free(&questions.query);
-    free(questions.places);
+    questions_free(&questions);
     return status_of(ok);
 }
 
@@ -96,10 +79,12 @@ const struct command resolve_command = {
     .details =
         "Without --at, whoever held it last. With '-' as the alias, it reads one a line from\n"
         "standard input and prints one answer a line, which is '-' where nobody held it.\n"
-        "The exit status is 1 unless every alias had a holder.",
+        "The exit status is 1 unless every alias had a holder.\n"
+        "Who asked, when and for what is first written to the audit log (`akalias audit`).",
     .options =
         (const struct option_spec[]){
             {.name = "at", .value = "TIME", .help = "RFC 3339, such as 2030-01-31T14:00:00Z"},
+            {.name = "reason", .value = "TEXT", .help = "for the audit log, such as a case number"},
             {0},
         },
     .run_on_site = resolve,

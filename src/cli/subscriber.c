@@ -1,13 +1,7 @@
 /* The commands that change subscribers. */
-#include "cli/subscriber.h"
-
-#include <inttypes.h>
-
 #include "base/secret.h"
 #include "cli/output.h"
-#include "home/edit.h"
-#include "provision/batch.h"
-#include "scheme/pool.h"
+#include "provision/change.h"
 
 #define SETTING_OPTIONS                                                                           \
     {.name = "k", .value = "HEX", .help = "the key K (Ki)"},                                      \
@@ -35,19 +29,12 @@
         .name = "iterations", .value = "N", .help = "of Keccak in TUAK, usually 1"                \
     }
 
-const struct subscriber *find_subscriber(struct invocation *call, const struct state *state,
-                                         struct imsi imsi)
+static bool read_change(struct invocation *call, const struct config *config, struct change *change)
 {
-    const struct subscriber *subscriber = state_find(state, imsi);
-    if (!subscriber)
-        error_set(&call->error, "there is no subscriber %s%s", imsi_format(imsi).text,
-                  pool_contains(state, imsi) ? "; it is an alias, so try `akalias resolve`" : "");
-    return subscriber;
-}
-
-static bool read_row(struct invocation *call, const struct config *config, struct row *row)
-{
-    *row = (struct row){.sqn_base = SQN_DECIMAL};
+    struct row *row = &change->row;
+    *change = (struct change){.row.sqn_base = SQN_DECIMAL,
+                              .random_keys = option_value(call, "random-keys") != NULL,
+                              .force = option_value(call, "force") != NULL};
     for (size_t i = 0; i < call->option_count; i++) {
         const enum field field = field_of_title(call->options[i].spec->name);
         if (field != FIELD_COUNT)
@@ -57,46 +44,15 @@ static bool read_row(struct invocation *call, const struct config *config, struc
     const char *sqn = row->text[FIELD_SQN];
     if (sqn && strlen(sqn) == SQN_HEX_DIGITS && (sqn[0] == '0' || strpbrk(sqn, "abcdefABCDEF")))
         row->sqn_base = SQN_HEX;
-    if (row_has(row, FIELD_OP) && row_has(row, FIELD_OPC))
-        return FAIL(&call->error, "give --op or --opc, not both");
-    if (option_value(call, "random-keys") &&
-        (row_has(row, FIELD_K) || row_has(row, FIELD_OP) || row_has(row, FIELD_OPC)))
-        return FAIL(&call->error, "--random-keys makes both K and OPc");
-    return !row_has(row, FIELD_PROFILE) ||
-           (is_profile_name(row->text[FIELD_PROFILE]) &&
-            config_profile(config, row->text[FIELD_PROFILE])) ||
-           FAIL(&call->error, "there is no profile '%.63s' in " CONFIG_FILE,
-                row->text[FIELD_PROFILE]);
+    return change_check(change, config, &call->error);
 }
 
 /* Wrong usage is told apart from what the state forbids. */
-static enum status save(struct invocation *call, struct edit *edit, const struct row *row,
+static enum status save(struct invocation *call, struct edit *edit, struct change *change,
                         struct subscriber *subscriber)
 {
-    struct state *state = edit->home->context.state;
-    const struct sqn before = subscriber->sqn;
-    const char *profile = row->text[FIELD_PROFILE];
-    struct credentials *keys = &subscriber->keys;
-    if (option_value(call, "random-keys")) {
-        keys->algorithm = row_has(row, FIELD_ALGORITHM)
-                              ? strcasecmp(row->text[FIELD_ALGORITHM], "tuak") == 0
-                              : keys->algorithm;
-        keys->k = (struct key_k){.size = keys->algorithm == ALGORITHM_TUAK ? 32 : 16};
-        system_random(keys->k.b, keys->k.size);
-        system_random(keys->opc.b, opc_size(keys));
-    }
-    if (!row_apply(row, subscriber, &call->error))
-        return STATUS_USAGE;
-    if (profile)
-        subscriber->profile = strcmp(profile, "default") == 0
-                                  ? 0
-                                  : state_intern(state, TEXT_PROFILE, span_of_text(profile));
-    if (subscriber->sqn.value < before.value && !option_value(call, "force"))
-        return status_of(FAIL(&call->error,
-                              "the SQN is 0x%012" PRIx64 ", and a lower one would be used twice; "
-                              "--force lowers it",
-                              before.value));
-    return status_of(edit_save(edit, subscriber, &call->error));
+    const enum change_result result = change_save(change, edit, subscriber, &call->error);
+    return result == CHANGE_MALFORMED ? STATUS_USAGE : status_of(result == CHANGE_MADE);
 }
 
 static struct imsi following(struct imsi imsi)
@@ -109,7 +65,7 @@ static struct imsi following(struct imsi imsi)
     return (struct imsi){0};
 }
 
-static enum status add_range(struct invocation *call, struct edit *edit, const struct row *row,
+static enum status add_range(struct invocation *call, struct edit *edit, struct change *change,
                              struct imsi imsi, uint64_t count)
 {
     enum status status = STATUS_OK;
@@ -121,7 +77,7 @@ static enum status add_range(struct invocation *call, struct edit *edit, const s
         if (state_find(edit->home->context.state, imsi))
             return status_of(FAIL(&call->error, "%s is already here; see `akalias subscriber set`",
                                   imsi_format(imsi).text));
-        status = save(call, edit, row, &subscriber);
+        status = save(call, edit, change, &subscriber);
         wipe(&subscriber, sizeof subscriber);
     }
     return status;
@@ -149,20 +105,21 @@ static enum status finish(struct invocation *call, struct open_site *site, struc
 static enum status add(struct invocation *call, struct open_site *site)
 {
     struct edit edit = {.home = &site->home};
-    struct row row;
+    struct change change;
     struct imsi first;
     uint64_t count = 1;
     if (!imsi_from_text(&first, call->arguments[0], &call->error) ||
-        !read_row(call, &site->config, &row) || !option_number(call, "count", 1, 10000000, &count))
+        !read_change(call, &site->config, &change) ||
+        !option_number(call, "count", 1, 10000000, &count))
         return STATUS_USAGE;
-    if (!option_value(call, "random-keys") && (count > 1 || !row_has(&row, FIELD_K))) {
+    if (!change.random_keys && (count > 1 || !row_has(&change.row, FIELD_K))) {
         error_set(&call->error, count > 1 ? "--count needs --random-keys"
                                           : "it needs --k with --opc or --op, or --random-keys");
         return STATUS_USAGE;
     }
     if (!site_begin(site, &call->error))
         return STATUS_FAILED;
-    return finish(call, site, &edit, add_range(call, &edit, &row, first, count), "added", count);
+    return finish(call, site, &edit, add_range(call, &edit, &change, first, count), "added", count);
 }
 
 const struct command subscriber_add_command = {
@@ -186,12 +143,12 @@ const struct command subscriber_add_command = {
 enum action { ACTION_SET, ACTION_REMOVE, ACTION_DETACH };
 
 static enum status act_on(struct invocation *call, struct edit *edit, enum action action,
-                          const struct row *row, const char *argument)
+                          struct change *change, const char *argument)
 {
     struct imsi imsi;
     if (!imsi_from_text(&imsi, argument, &call->error))
         return STATUS_USAGE;
-    const struct subscriber *known = find_subscriber(call, edit->home->context.state, imsi);
+    const struct subscriber *known = find_subscriber(edit->home->context.state, imsi, &call->error);
     if (!known)
         return STATUS_FAILED;
     if (action != ACTION_SET) {
@@ -199,7 +156,7 @@ static enum status act_on(struct invocation *call, struct edit *edit, enum actio
         return STATUS_OK;
     }
     struct subscriber changed = *known;
-    const enum status status = save(call, edit, row, &changed);
+    const enum status status = save(call, edit, change, &changed);
     wipe(&changed, sizeof changed);
     return status;
 }
@@ -208,12 +165,12 @@ static enum status act_on_all(struct invocation *call, struct open_site *site, e
                               const char *verb)
 {
     struct edit edit = {.home = &site->home};
-    struct row row;
-    if (!read_row(call, &site->config, &row))
+    struct change change;
+    if (!read_change(call, &site->config, &change))
         return STATUS_USAGE;
     enum status status = status_of(site_begin(site, &call->error));
     for (size_t i = 0; status == STATUS_OK && i < call->argument_count; i++)
-        status = act_on(call, &edit, action, &row, call->arguments[i]);
+        status = act_on(call, &edit, action, &change, call->arguments[i]);
     return finish(call, site, &edit, status, verb, call->argument_count);
 }
 

@@ -127,7 +127,9 @@ bool batch_add(struct batch *batch, struct row *row, enum row_kind kind, size_t 
         return combine(batch, batch_entry(batch, *first), entry, kind, error) ||
                FAIL_AT(error, "line %zu", line);
     map_put(&batch->entry_by_imsi, entry->subscriber.imsi.packed, batch->count++);
-    return true;
+    const size_t max_count = batch->options->max_count;
+    return max_count == 0 || batch->count <= max_count ||
+           FAIL(error, "line %zu: one import may have %zu subscribers", line, max_count);
 }
 
 bool batch_unsupported(struct batch *batch, size_t line, const char *why, struct error *error)

@@ -29,6 +29,7 @@ struct import_options {
     bool skip_unsupported;
     bool replace_keys;
     bool update;
+    size_t max_count; /* 0 is no limit; a batch that is refused for it has one more */
     struct progress progress;
 };
 

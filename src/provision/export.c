@@ -3,12 +3,17 @@
 #include <inttypes.h>
 
 #include "base/text.h"
-#include "scheme/scheme.h"
+#include "home/edit.h"
 
 static bool is_exported(enum field field, enum export_detail detail)
 {
     const bool secret = field == FIELD_K || field == FIELD_OPC || field > FIELD_ISSUED;
     return field != FIELD_OP && (detail == WITH_KEYS || !secret);
+}
+
+static bool shows_sqn(const struct subscriber *subscriber, enum export_detail detail)
+{
+    return detail != WITHOUT_TRACES || !subscriber_hides_imsi(subscriber);
 }
 
 static bool put(struct buffer *out, const char *text)
@@ -69,8 +74,9 @@ bool export_value(struct buffer *out, const struct state *state,
     case FIELD_AMF:
         return put(out, hex_of(subscriber->amf.b, sizeof subscriber->amf.b).text);
     case FIELD_SQN: /* the 0x also keeps a spreadsheet's hands off it */
-        write_format(out, "0x%012" PRIx64, subscriber->sqn.value);
-        return true;
+        if (shows_sqn(subscriber, detail))
+            write_format(out, "0x%012" PRIx64, subscriber->sqn.value);
+        return shows_sqn(subscriber, detail);
     case FIELD_ALGORITHM:
         return put(out, algorithm_name((enum algorithm)keys->algorithm));
     case FIELD_RES_LEN:
@@ -123,8 +129,9 @@ void export_json_members(struct buffer *out, const struct state *state,
         put(out, field_names[field]);
         put(out, "\":");
         put(out, quote);
-        if (field == FIELD_SQN ? put_number(out, subscriber->sqn.value)
-                               : export_value(out, state, subscriber, field, detail))
+        if (field == FIELD_SQN
+                ? shows_sqn(subscriber, detail) && put_number(out, subscriber->sqn.value)
+                : export_value(out, state, subscriber, field, detail))
             put(out, quote);
         else
             out->size = start;

@@ -5,8 +5,12 @@
 #include "provision/fields.h"
 #include "state/state.h"
 
-/* With keys comes all that an issued card depends on, its aliases included. */
-enum export_detail { WITHOUT_KEYS, WITH_KEYS };
+enum export_detail {
+    /* No SQN under a pseudonym: the one that moves when an alias attaches names its holder. */
+    WITHOUT_TRACES,
+    WITHOUT_KEYS,
+    WITH_KEYS, /* and all that an issued card depends on, its aliases included */
+};
 
 /* One field as text. False if the subscriber has no such value, or it is withheld. */
 bool export_value(struct buffer *out, const struct state *state,

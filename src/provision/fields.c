@@ -180,22 +180,33 @@ static bool read_opc(struct credentials *keys, const struct row *row, struct err
     return ok;
 }
 
-static bool read_credentials(struct credentials *keys, const struct row *row, struct error *error)
+/* Says if the row lacks the field, which is to blame for whatever fails next. */
+static bool lacks(const struct row *row, enum field field, enum field *culprit)
+{
+    *culprit = field;
+    return !row_has(row, field);
+}
+
+static bool read_credentials(struct credentials *keys, const struct row *row, enum field *culprit,
+                             struct error *error)
 {
     const uint8_t algorithm = keys->algorithm;
-    if (!read_choice(&keys->algorithm, row, FIELD_ALGORITHM, algorithms, error) ||
-        !read_small(&keys->res_size, row, FIELD_RES_LEN, RES_MAX_SIZE, error) ||
-        !read_small(&keys->iterations, row, FIELD_ITERATIONS, UINT8_MAX, error) ||
-        (row_has(row, FIELD_K) && !read_k(keys, row->text[FIELD_K], error)))
+    if (!read_choice(&keys->algorithm, row, *culprit = FIELD_ALGORITHM, algorithms, error) ||
+        !read_small(&keys->res_size, row, *culprit = FIELD_RES_LEN, RES_MAX_SIZE, error) ||
+        !read_small(&keys->iterations, row, *culprit = FIELD_ITERATIONS, UINT8_MAX, error) ||
+        !(lacks(row, FIELD_K, culprit) || read_k(keys, row->text[FIELD_K], error)))
         return false;
     if (keys->k.size == 0)
         return true;
+    *culprit = keys->iterations == 0         ? FIELD_ITERATIONS
+               : row_has(row, FIELD_RES_LEN) ? FIELD_RES_LEN
+                                             : FIELD_ALGORITHM;
     if (!aka_credentials_valid(keys))
         return FAIL(error, "%s",
                     keys->algorithm == ALGORITHM_TUAK
                         ? "TUAK takes a RES of 4, 8 or 16 bytes, and at least one iteration"
                         : "Milenage takes a K of 16 bytes and a RES of 4 to 8");
-    if (row_has(row, FIELD_OP) || row_has(row, FIELD_OPC))
+    if (!lacks(row, FIELD_OP, culprit) || !lacks(row, FIELD_OPC, culprit))
         return read_opc(keys, row, error);
     /* OPc is made from K, so the old one cannot suit a new K. */
     return (!row_has(row, FIELD_K) && keys->algorithm == algorithm) ||
@@ -290,22 +301,32 @@ static bool read_card_state(struct subscriber *subscriber, const struct row *row
             imsi_from_text(&holds->next, row->text[FIELD_NEXT], error));
 }
 
-bool row_apply(const struct row *row, struct subscriber *to, struct error *error)
+bool row_apply_blaming(const struct row *row, struct subscriber *to, enum field *culprit,
+                       struct error *error)
 {
     const char *const *text = row->text;
-    return (!row_has(row, FIELD_IMSI) || imsi_from_text(&to->imsi, text[FIELD_IMSI], error)) &&
-           (!row_has(row, FIELD_SCHEME) || read_scheme(&to->scheme, text[FIELD_SCHEME], error)) &&
-           read_credentials(&to->keys, row, error) &&
-           (!row_has(row, FIELD_AMF) ||
+    return (lacks(row, FIELD_IMSI, culprit) ||
+            imsi_from_text(&to->imsi, text[FIELD_IMSI], error)) &&
+           (lacks(row, FIELD_SCHEME, culprit) ||
+            read_scheme(&to->scheme, text[FIELD_SCHEME], error)) &&
+           read_credentials(&to->keys, row, culprit, error) &&
+           (lacks(row, FIELD_AMF, culprit) ||
             hex_from_text(to->amf.b, sizeof to->amf.b, text[FIELD_AMF], "AMF", error)) &&
-           (!row_has(row, FIELD_SQN) || read_sqn(&to->sqn, row, error)) &&
-           read_small(&to->ind_bits, row, FIELD_IND_BITS, IND_MAX_BITS, error) &&
-           read_choice(&to->method, row, FIELD_METHOD, methods, error) &&
-           (!row_has(row, FIELD_ICCID) || read_iccid(to->iccid, text[FIELD_ICCID], error)) &&
-           (!row_has(row, FIELD_MSISDN) || read_msisdn(&to->msisdn, text[FIELD_MSISDN], error)) &&
-           (!row_has(row, FIELD_IPV4) || read_ipv4(to->ipv4, text[FIELD_IPV4], error)) &&
-           read_truth(&to->barred, row, FIELD_BARRED, error) &&
-           read_truth(&to->reveal, row, FIELD_REVEAL, error) && read_card_state(to, row, error);
+           (lacks(row, FIELD_SQN, culprit) || read_sqn(&to->sqn, row, error)) &&
+           read_small(&to->ind_bits, row, *culprit = FIELD_IND_BITS, IND_MAX_BITS, error) &&
+           read_choice(&to->method, row, *culprit = FIELD_METHOD, methods, error) &&
+           (lacks(row, FIELD_ICCID, culprit) || read_iccid(to->iccid, text[FIELD_ICCID], error)) &&
+           (lacks(row, FIELD_MSISDN, culprit) ||
+            read_msisdn(&to->msisdn, text[FIELD_MSISDN], error)) &&
+           (lacks(row, FIELD_IPV4, culprit) || read_ipv4(to->ipv4, text[FIELD_IPV4], error)) &&
+           read_truth(&to->barred, row, *culprit = FIELD_BARRED, error) &&
+           read_truth(&to->reveal, row, *culprit = FIELD_REVEAL, error) &&
+           (*culprit = FIELD_ISSUED, read_card_state(to, row, error));
+}
+
+bool row_apply(const struct row *row, struct subscriber *subscriber, struct error *error)
+{
+    return row_apply_blaming(row, subscriber, &(enum field){0}, error);
 }
 
 #define MEMBER(name)                                                            \

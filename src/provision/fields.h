@@ -60,6 +60,10 @@ static inline bool row_has(const struct row *row, enum field field)
 /* Sets the fields that the row gives, but for the profile, the pool and K_group. */
 bool row_apply(const struct row *row, struct subscriber *subscriber, struct error *error);
 
+/* On failure `culprit` is the field at fault, or FIELD_ISSUED for any of an issued card's. */
+bool row_apply_blaming(const struct row *row, struct subscriber *subscriber, enum field *culprit,
+                       struct error *error);
+
 bool imsi_from_text(struct imsi *imsi, const char *text, struct error *error);
 
 /* Exactly `size` bytes. The message names `what`, and never quotes the text. */

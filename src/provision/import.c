@@ -1,6 +1,8 @@
 #include "provision/import.h"
 
 #include "base/memory.h"
+#include "base/secret.h"
+#include "base/text.h"
 #include "base/textfile.h"
 #include "provision/formats/readers.h"
 
@@ -26,17 +28,52 @@ static const struct reader_of_files *reader_named(const char *name)
     return NULL;
 }
 
-bool import_format_exists(const char *name)
-{
-    return reader_named(name) != NULL;
-}
-
-char *import_format_names(void)
+static bool check_format(const char *name, struct error *error)
 {
     struct buffer names = {0};
+    if (reader_named(name))
+        return true;
     for (size_t i = 0; i < COUNT_OF(formats); i++)
         write_format(&names, "%s%s", i ? ", " : "", formats[i].name);
-    return (char *)names.data;
+    error_set(error, "--format must be one of: %s", names.data);
+    buffer_free(&names);
+    return false;
+}
+
+static bool check_op(const char *text, struct error *error)
+{
+    struct key_op op;
+    const bool ok = hex_parse(op.b, sizeof op.b, text) == sizeof op.b ||
+                    hex_from_text(op.b, 16, text, "--op", error);
+    wipe(&op, sizeof op);
+    return ok;
+}
+
+bool import_options_read(struct import_options *options, option_source *get, const void *source,
+                         const struct config *config, const char **culprit, struct error *error)
+{
+    static const char *const bases[] = {"decimal", "hex", "10", "16"};
+    enum scheme_id scheme = SCHEME_PLAIN;
+    options->skip_unsupported = get(source, "skip-unsupported") != NULL;
+    options->replace_keys = get(source, "replace-keys") != NULL;
+    options->update = get(source, "update") != NULL;
+
+    const char *base = get(source, *culprit = "sqn-base");
+    const int base_index = base ? word_index(base, bases, COUNT_OF(bases)) : 0;
+    if (base_index < 0)
+        return FAIL(error, "--sqn-base must be decimal or hex");
+    options->sqn_base = !base ? SQN_BY_ITS_LOOK : base_index % 2 ? SQN_HEX : SQN_DECIMAL;
+    options->format = get(source, *culprit = "format");
+    if (options->format && !check_format(options->format, error))
+        return false;
+    options->scheme = get(source, *culprit = "scheme");
+    if (options->scheme && !scheme_find(&scheme, options->scheme))
+        return FAIL(error, "--scheme must be one of: %s", scheme_names());
+    options->op = get(source, *culprit = "op");
+    if (options->op && !check_op(options->op, error))
+        return false;
+    options->profile = get(source, *culprit = "profile");
+    return !options->profile || profile_text_check(config, options->profile, error);
 }
 
 static bool read_contents(struct batch *batch, struct error *error)
@@ -75,6 +112,11 @@ static bool read_file(struct batch *batch, const char *path, struct buffer *text
     return ok;
 }
 
+static bool check_not_empty(const struct batch *batch, struct error *error)
+{
+    return batch->count > 0 || FAIL(error, "%s has no subscribers", batch->path);
+}
+
 bool import_read(struct batch *batch, const char *const *paths, size_t count, struct error *error)
 {
     struct buffer *texts = allocate(count, sizeof *texts);
@@ -90,7 +132,25 @@ bool import_read(struct batch *batch, const char *const *paths, size_t count, st
         buffer_free(&texts[i]);
     }
     free(texts);
-    return ok && (batch->count > 0 || FAIL(error, "%s has no subscribers", batch->path));
+    return ok && check_not_empty(batch, error);
+}
+
+bool import_read_bytes(struct batch *batch, const char *name, struct buffer *bytes,
+                       struct error *error)
+{
+    *buffer_reserve(bytes, 1) = 0;
+    const bool ok = textfile_decode(bytes, name, error) && read_file(batch, name, bytes, error);
+    buffer_free(bytes);
+    return ok && check_not_empty(batch, error);
+}
+
+json_t *import_report(const struct batch *batch, struct import_counts counts, bool dry_run)
+{
+    const size_t skipped = batch->remarks[REMARK_UNSUPPORTED] + batch->remarks[REMARK_NO_3G_KEY];
+    return json_pack("{ss sI sI sI sI sb}", "format", batch->format, "added",
+                     (json_int_t)counts.added, "updated", (json_int_t)counts.updated, "unchanged",
+                     (json_int_t)counts.unchanged, "skipped", (json_int_t)skipped, "dry_run",
+                     dry_run);
 }
 
 const char *remark_text(enum remark remark)

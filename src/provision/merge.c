@@ -1,4 +1,5 @@
 /* A batch into the state: it never lowers an SQN, and replaces a key only if told to. */
+#include "base/memory.h"
 #include "base/secret.h"
 #include "home/edit.h"
 #include "provision/import.h"
@@ -21,8 +22,10 @@ static bool any_card_has_k_group(const struct state *state)
 }
 
 /* Cards that another directory issued work here only with its pool and its K_group. */
-static bool adopt_site(struct state *state, const struct batch *batch, struct error *error)
+static bool adopt_site(const struct merge *merge, struct error *error)
 {
+    const struct batch *batch = merge->batch;
+    struct state *state = merge->edit.home->context.state;
     struct site *site = &state->site;
     if (batch->pool.packed && !imsi_equal(batch->pool, site->pool))
         return FAIL(error,
@@ -34,6 +37,8 @@ static bool adopt_site(struct state *state, const struct batch *batch, struct er
     if (any_card_has_k_group(state))
         return FAIL(error, "%s has cards with another k_group than the cards issued here",
                     batch->path);
+    if (merge->edit.rehearsal)
+        return true;
     memcpy(site->k_group, batch->k_group.b, sizeof site->k_group);
     state_save_site(state);
     return true;
@@ -105,6 +110,17 @@ static bool update(struct merge *merge, struct subscriber *known, const struct e
     return !changed || edit_save(&merge->edit, known, error);
 }
 
+/* In a rehearsal a new profile gets a number that nothing else has, but is not stored. */
+static uint32_t profile_in_state(const struct merge *merge, uint32_t in_batch)
+{
+    struct state *state = merge->edit.home->context.state;
+    const struct span text = texts_get(&merge->batch->profiles, in_batch);
+    if (!merge->edit.rehearsal)
+        return state_intern(state, TEXT_PROFILE, text);
+    const uint32_t known = texts_find(&state->texts[TEXT_PROFILE], text);
+    return known ? known : state->texts[TEXT_PROFILE].last + in_batch;
+}
+
 static bool merge_entry(struct merge *merge, struct entry *entry, struct error *error)
 {
     struct state *state = merge->edit.home->context.state;
@@ -113,9 +129,9 @@ static bool merge_entry(struct merge *merge, struct entry *entry, struct error *
     if (!known && !entry_has(entry, FIELD_K))
         return FAIL(error, "%s has no keys here or in this file; name PyHSS's AuC list too",
                     imsi_format(from->imsi).text);
-    if (from->profile)
-        from->profile =
-            state_intern(state, TEXT_PROFILE, texts_get(&merge->batch->profiles, from->profile));
+    const uint32_t profile_in_batch = from->profile;
+    if (profile_in_batch)
+        from->profile = profile_in_state(merge, profile_in_batch);
     struct subscriber copy = known ? *known : *from;
     if (!known) {
         copy.holds = (struct holdings){0};
@@ -123,6 +139,7 @@ static bool merge_entry(struct merge *merge, struct entry *entry, struct error *
     }
     const bool ok =
         known ? update(merge, &copy, entry, error) : edit_save(&merge->edit, &copy, error);
+    from->profile = profile_in_batch;
     wipe(&copy, sizeof copy);
     return ok;
 }
@@ -146,20 +163,39 @@ static void claim_aliases(struct scheme_context *context, const struct subscribe
     state_save_holdings(context->state, subscriber);
 }
 
+static bool merge_all(struct merge *merge, struct error *error)
+{
+    struct batch *batch = merge->batch;
+    bool ok = adopt_site(merge, error);
+    *merge->counts = (struct import_counts){0};
+    batch->remarks[REMARK_KEPT_VALUES] = 0;
+    for (size_t i = 0; ok && i < batch->count; i++) {
+        struct entry *entry = batch_entry(batch, i);
+        if (i % BATCH_CHUNK == 0)
+            progress_report(batch->options->progress,
+                            merge->edit.rehearsal ? "checking" : "storing", i, batch->count);
+        ok = merge_entry(merge, entry, error) ||
+             FAIL_AT(error, "%s: line %u", entry->path, entry->line);
+    }
+    edit_finish(&merge->edit);
+    return ok;
+}
+
+bool import_rehearse(struct home *home, struct batch *batch, struct import_counts *counts,
+                     struct error *error)
+{
+    struct rehearsal *rehearsal = allocate(1, sizeof *rehearsal);
+    struct merge merge = {batch, {.home = home, .rehearsal = rehearsal}, counts};
+    const bool ok = merge_all(&merge, error);
+    release(rehearsal, sizeof *rehearsal);
+    return ok;
+}
+
 bool import_merge(struct home *home, struct batch *batch, struct import_counts *counts,
                   struct error *error)
 {
     struct merge merge = {batch, {.home = home}, counts};
-    bool ok = adopt_site(home->context.state, batch, error);
-    *counts = (struct import_counts){0};
-    for (size_t i = 0; ok && i < batch->count; i++) {
-        struct entry *entry = batch_entry(batch, i);
-        if (i % BATCH_CHUNK == 0)
-            progress_report(batch->options->progress, "storing", i, batch->count);
-        ok = merge_entry(&merge, entry, error) ||
-             FAIL_AT(error, "%s: line %u", entry->path, entry->line);
-    }
-    edit_finish(&merge.edit);
+    const bool ok = merge_all(&merge, error);
     for (size_t i = 0; ok && batch->pool.packed && i < batch->count; i++)
         claim_aliases(&home->context, &batch_entry(batch, i)->subscriber);
     return ok;
