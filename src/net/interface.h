@@ -42,6 +42,7 @@ extern const struct interface s6a_interface;
 extern const struct interface sbi_interface;
 extern const struct interface radius_interface;
 extern const struct interface gsup_interface;
+extern const struct interface admin_interface;
 extern const struct interface hostapd_interface;
 
 #endif
