@@ -4,8 +4,9 @@
 
 #include "net/sockets.h"
 
-const struct interface *const interfaces[INTERFACE_COUNT] = {
-    &s6a_interface, &sbi_interface, &radius_interface, &gsup_interface, &hostapd_interface};
+const struct interface *const interfaces[INTERFACE_COUNT] = {&s6a_interface,    &sbi_interface,
+                                                             &radius_interface, &gsup_interface,
+                                                             &admin_interface,  &hostapd_interface};
 
 struct endpoints *interface_endpoints(struct config *config, const struct interface *interface)
 {

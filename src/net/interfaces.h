@@ -4,7 +4,7 @@
 
 #include "net/interface.h"
 
-enum { INTERFACE_COUNT = 5 };
+enum { INTERFACE_COUNT = 6 };
 
 extern const struct interface *const interfaces[INTERFACE_COUNT];
 
