@@ -74,7 +74,7 @@ static void write_numbers(const struct metrics *metrics, const struct worker_rep
         {"reloads_total", metrics->reloads, "Times that SIGHUP changed the settings."},
         {"reload_failures_total", metrics->failed_reloads, "Times that it kept the old ones."},
         {"alias_requests_total", tallies->pool_requests, "Authentications under an alias."},
-        {"rotations_total", tallies->rotations, "New aliases that cards took up."},
+        {"rotations_total", tallies->rotations, "Aliases that cards began to use."},
         {"recoveries_total", tallies->moves, "Cards that were found by their token."},
         {"decoys_total", tallies->decoys, "Authentications that were answered with a decoy."},
         {"refused_draws_total", tallies->refused_draws, "New aliases that a limit forbade."},

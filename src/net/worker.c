@@ -49,7 +49,6 @@ struct worker {
     /* The thread's. */
     struct worker_report report;
     uint64_t retry_at_us;
-    uint64_t probe_at_us;
     const struct job *running;
     struct limiter searches;
 };
@@ -122,21 +121,6 @@ static void run_group(struct worker *worker, struct queue *todo, struct queue *b
     }
 }
 
-/*
- * A batch that changes nothing succeeds on a full disk too, and a server that is not ready may be
- * sent no other. So it tries for itself, once a second.
- */
-static bool takes_a_write(struct worker *worker)
-{
-    struct error ignored;
-    if (clock_monotonic_us() < worker->probe_at_us || !site_begin(worker->site, &ignored))
-        return false;
-    state_pad(worker->site->home.context.state);
-    const bool stored = store_commit(worker->site->store, &ignored);
-    worker->probe_at_us = stored ? 0 : clock_monotonic_us() + RETRY_LIMIT_US;
-    return stored;
-}
-
 /* Moves as many jobs from `todo` to `batch` as it deals with. */
 static bool run_batch(struct worker *worker, struct queue *todo, struct queue *batch)
 {
@@ -165,10 +149,9 @@ static bool run_batch(struct worker *worker, struct queue *todo, struct queue *b
         durations_add(&worker->report.commits, clock_monotonic_us() - committing_us);
     worker->report.tallies = site->home.context.tallies;
     worker->report.census = census_take(state);
-    if (!worker->report.store_works && (changed || takes_a_write(worker))) {
+    if (!worker->report.store_works)
         log_event(LOG_INFO, "the store works again");
-        worker->report.store_works = true;
-    }
+    worker->report.store_works = true;
     return true;
 }
 

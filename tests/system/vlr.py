@@ -74,7 +74,7 @@ class Vlr:
         return (header[2], self.input.read(int.from_bytes(header[:2], "big"))) if header else None
 
     def give_name(self, name, tag=0):
-        self.write(CONTROL, struct.pack(">BHB", 5, len(name) + 2, tag) + name.encode() + b"\0")
+        self.write(CONTROL, struct.pack(">BHB", 5, len(name.encode()) + 2, tag) + name.encode() + b"\0")
 
     def send(self, kind, imsi, *elements):
         self.write(OSMOCOM, bytes([5, kind]) + pack((1, bcd(imsi)), *elements))
