@@ -1,6 +1,7 @@
 """A gateway that sends the AVPs of Open5GS's SMF."""
 import struct
 
+from harness import IMSI
 from mme import TGPP, Mme, avp
 
 GX, CCR = 16777238, 272

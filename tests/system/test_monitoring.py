@@ -111,7 +111,7 @@ class Metrics(CoreTest):
             self.site.refuses("not ready: the store is away", "status")
             self.assertIn("reloaded peers", self.server.reload())
         wait_for(lambda: self.get("/readyz")[0] == 200)
-        self.assertEqual(self.server.log().count("the store works again"), 1)
+        self.assertEqual(self.server.log().count("info: the store works again"), 1)
 
 
 class Status(CoreTest):

@@ -274,10 +274,11 @@ static void tick(void *self)
     outbox_poll(server->outbox);
 }
 
+/* A peer that is asked to disconnect may do so at once, and miss the answers that it is owed. */
 static void take_leave(struct s6a_connection *connection, enum disconnect_cause cause)
 {
     struct s6a_server *server = server_of(connection);
-    if (connection->peer.rule)
+    if (connection->peer.rule && connection->stream.holds == 0)
         disconnect_write(&connection->stream.out, &server->us, ++server->last_id, cause);
     stream_send(&connection->stream);
     stream_close(&connection->stream);
