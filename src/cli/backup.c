@@ -65,6 +65,7 @@ const struct command restore_command = {
     .max_arguments = 1,
     .summary = "Go back to a backup, also while serving",
     .details = "Whatever came after the backup is lost: new subscribers, removals and the ledger.\n"
+               "Only the audit log and the admin API's tokens stay as they are.\n"
                "Every SQN is stepped ahead, and alias cards recover by themselves within two\n"
                "attaches. On a new machine, run `akalias init` first, and give --master-key.",
     .options =

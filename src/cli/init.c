@@ -1,25 +1,41 @@
 #include "cli/output.h"
 #include "scheme/pool.h"
 
+static bool read_plan(struct invocation *call, struct site_plan *plan)
+{
+    const char *pool = option_value(call, "pool");
+    const char *url = option_value(call, "database");
+    *plan = (struct site_plan){.database = url ? url : "",
+                               .join = option_value(call, "join") != NULL,
+                               .key_path = option_value(call, "master-key")};
+    plmn_parse(&plan->plmn, "00101");
+    if (!option_plmn(call, &plan->plmn))
+        return false;
+    if (url && (!rows_are_remote(url) || strlen(url) > DATABASE_URL_MAX))
+        return FAIL(&call->error, "--database is a URL that starts with postgresql://");
+    if (plan->join && (!url || pool))
+        return FAIL(&call->error, "--join needs --database, and takes the pool from there");
+    plan->pool = pool ? imsi_parse(pool, strlen(pool)) : site_default_pool(plan->plmn);
+    return site_check_pool(plan->plmn, plan->pool, &call->error);
+}
+
 static enum status init(struct invocation *call)
 {
-    const char *pool_text = option_value(call, "pool");
-    struct plmn plmn;
-    plmn_parse(&plmn, "00101");
-    if (!option_plmn(call, &plmn))
+    struct site_plan plan;
+    if (!read_plan(call, &plan))
         return STATUS_USAGE;
-    const struct imsi pool =
-        pool_text ? imsi_parse(pool_text, strlen(pool_text)) : site_default_pool(plmn);
-    if (!site_check_pool(plmn, pool, &call->error))
-        return STATUS_USAGE;
-    if (!site_create(call->directory, plmn, pool, &call->error))
+    if (!site_make(call->directory, &plan, &call->error))
         return STATUS_FAILED;
     if (call->json)
         print_json(json_pack("{so ss ss}", "directory", json_text(call->directory), "plmn",
-                             plmn_format(plmn).text, "pool", imsi_format(pool).text));
+                             plmn_format(plan.plmn).text, "pool", imsi_format(plan.pool).text));
     say("Made %s for the network %s, with aliases from the pool %s.", call->directory,
-        plmn_format(plmn).text, imsi_format(pool).text);
-    say("Keep a copy of its " MASTER_KEY_FILE " elsewhere: no backup opens without it.");
+        plmn_format(plan.plmn).text, imsi_format(plan.pool).text);
+    if (plan.join)
+        say("Give it the other nodes' profiles and peers in " CONFIG_FILE
+            ", and their " RADIUS_SECRET_FILE ".");
+    else
+        say("Keep a copy of its " MASTER_KEY_FILE " elsewhere: no backup opens without it.");
     return STATUS_OK;
 }
 
@@ -36,6 +52,11 @@ const struct command init_command = {
             {.name = "pool",
              .value = "PREFIX",
              .help = "the first 5 to 8 digits of every alias (default: the PLMN and 9)"},
+            {.name = "database",
+             .value = "URL",
+             .help = "keep the site in PostgreSQL, not in SQLite"},
+            {.name = "join", .help = "be another node of the site that is in that database"},
+            {.name = "master-key", .value = "FILE", .help = "take this key, as --join must"},
             {0},
         },
     .run = init,

@@ -24,10 +24,26 @@ static void keep_what_the_card_knows(struct state *state, const struct subscribe
     wipe(&kept, sizeof kept);
 }
 
+/* A token or key that was withdrawn must not come back. A new, other site takes them. */
+static void keep_texts(struct state *state, const struct state *live, enum text_kind kind)
+{
+    const struct texts *kept = &live->texts[kind];
+    if (kept->last == 0 &&
+        !secret_equal(state->site.k_group, live->site.k_group, sizeof live->site.k_group))
+        return;
+    texts_clear(&state->texts[kind]);
+    for (uint32_t number = 1; number <= kept->last; number++)
+        state_put_text(state, kind, number, texts_get(kept, number));
+}
+
 void home_ready_restored(struct home *restored, const struct state *live, int64_t age)
 {
     struct state *state = restored->context.state;
     const uint64_t steps = RESTORE_MIN_STEPS + (uint64_t)(age > 0 ? age : 0);
+    if (live) {
+        keep_texts(state, live, TEXT_PSEUDONYM_KEY);
+        keep_texts(state, live, TEXT_TOKEN);
+    }
     for (uint32_t slot = 0; slot < state->slot_count; slot++) {
         struct subscriber *subscriber = state_slot(state, slot);
         if (!subscriber)
@@ -49,7 +65,9 @@ bool home_restore(const struct config *config, struct store *store, struct backu
     *report = (struct restore_report){.subscribers = backup->head.subscribers,
                                       .made_at = (int64_t)backup->head.written};
     const bool readable = store_refresh(store, error);
-    const bool whole = readable && store_is_whole(store);
+    const bool whole = readable && (store->remote || store_is_whole(store));
+    if (!readable && !store_may_start_afresh(store))
+        return false;
     if (readable && !store_begin(store, error))
         return false;
     home_open(&home, config, &backup->state, &rng);

@@ -10,10 +10,13 @@
 #include "base/memory.h"
 #include "base/secret.h"
 #include "base/text.h"
+#include "home/relocate.h"
 #include "scheme/pool.h"
 
+enum { PATIENCE_MS = 60000 };
+
 /* In the order in which they are made: a directory with the last one is complete. */
-enum made_file { MADE_KEY, MADE_SECRET, MADE_DATABASE, MADE_CONFIG, MADE_COUNT };
+enum made_file { MADE_SECRET, MADE_KEY, MADE_DATABASE, MADE_CONFIG, MADE_COUNT };
 
 static bool make_directories(const char *path, struct error *error)
 {
@@ -46,11 +49,8 @@ bool site_check_pool(struct plmn plmn, struct imsi pool, struct error *error)
                 home.text);
 }
 
-static bool make_database(const char *directory, struct imsi pool, struct error *error)
+static bool make_database(struct store *store, struct imsi pool, struct error *error)
 {
-    struct store *store = store_open(directory, 0, error);
-    if (!store)
-        return false;
     struct state *state = &store->state;
     state->site = (struct site){.pool = pool, .last_sweep = clock_now()};
     system_random(state->site.k_group, sizeof state->site.k_group);
@@ -60,47 +60,95 @@ static bool make_database(const char *directory, struct imsi pool, struct error 
         state_put_text(state, TEXT_SUCI_KEY, profile, (struct span){(uint8_t *)&key, sizeof key});
         wipe(&key, sizeof key);
     }
-    const bool ok = store_create(store, error);
+    return store_create(store, error);
+}
+
+static bool join_database(struct store *store, struct site_plan *plan, struct error *error)
+{
+    if (!store_refresh(store, error))
+        return false;
+    plan->pool = store->state.site.pool;
+    return site_check_pool(plan->plmn, plan->pool, error) ||
+           FAIL(error,
+                "the site's pool is %s, so it is not that of the network %s; give its --plmn",
+                imsi_format(plan->pool).text, plmn_format(plan->plmn).text);
+}
+
+static bool reach_database(const char *directory, struct site_plan *plan, struct error *error)
+{
+    struct store *store = store_open(directory, plan->database, PATIENCE_MS, error);
+    const bool ok = store && (plan->join ? join_database(store, plan, error)
+                                         : make_database(store, plan->pool, error));
     store_close(store);
     return ok;
 }
 
-static bool make_files(const char *directory, char *const paths[MADE_COUNT], struct plmn plmn,
-                       struct imsi pool, struct error *error)
+/* With a credential, the directory gets no key. */
+static bool make_key(const char *path, const struct site_plan *plan, struct error *error)
+{
+    char *credential = master_key_credential();
+    const bool has_credential = credential != NULL;
+    struct master_key key;
+    free(credential);
+    if (has_credential)
+        return !plan->key_path ||
+               FAIL(error, "the master key is a credential, so no other can be given");
+    if (!plan->key_path)
+        return plan->join ? FAIL(error, "joining needs the site's key: give --master-key")
+                          : master_key_create(path, error);
+    const bool ok = master_key_read(&key, plan->key_path, error) &&
+                    master_key_write(&key, path, DRAFT_KEEP_EXISTING, error);
+    wipe(&key, sizeof key);
+    return ok;
+}
+
+static bool make_files(const char *directory, char *const paths[MADE_COUNT], struct site_plan *plan,
+                       struct error *error)
 {
     struct buffer secret = {0};
+    struct buffer template = {0};
     struct buffer config = {0};
     uint8_t random[16];
     system_random(random, sizeof random);
     write_format(&secret, "%s\n", hex_of(random, sizeof random).text);
-    config_write_template(&config, plmn);
-    bool ok = master_key_create(paths[MADE_KEY], error);
-    const bool ours = ok; /* otherwise another init got there first */
-    ok = ok && file_write(paths[MADE_SECRET], buffer_span(&secret), DRAFT_KEEP_EXISTING, error) &&
-         make_database(directory, pool, error) &&
-         file_write(paths[MADE_CONFIG], buffer_span(&config), DRAFT_KEEP_EXISTING, error);
+    config_write_template(&template, plan->plmn);
+    write_format(&template, "%s", *plan->database ? "\n" : "");
+    write_with_database(&config, (const char *)template.data, plan->database);
+    /* If this fails, another init got there first. */
+    const bool ours =
+        file_write(paths[MADE_SECRET], buffer_span(&secret), DRAFT_KEEP_EXISTING, error);
+    const bool ok =
+        ours && make_key(paths[MADE_KEY], plan, error) && reach_database(directory, plan, error) &&
+        file_write(paths[MADE_CONFIG], buffer_span(&config), DRAFT_KEEP_EXISTING, error);
     for (size_t i = 0; ours && !ok && i < MADE_CONFIG; i++)
         unlink(paths[i]);
     buffer_free(&secret);
+    buffer_free(&template);
     buffer_free(&config);
     return ok;
 }
 
-bool site_create(const char *directory, struct plmn plmn, struct imsi pool, struct error *error)
+bool site_make(const char *directory, struct site_plan *plan, struct error *error)
 {
-    static const char *const names[MADE_COUNT] = {MASTER_KEY_FILE, RADIUS_SECRET_FILE,
+    static const char *const names[MADE_COUNT] = {RADIUS_SECRET_FILE, MASTER_KEY_FILE,
                                                   DATABASE_FILE, CONFIG_FILE};
     char *paths[MADE_COUNT];
-    bool ok = site_check_pool(plmn, pool, error) && make_directories(directory, error);
+    bool ok = site_check_pool(plan->plmn, plan->pool, error) && make_directories(directory, error);
     for (size_t i = 0; i < MADE_COUNT; i++) {
         paths[i] = format_text("%s/%s", directory, names[i]);
         if (ok && file_exists(paths[i]))
             ok = FAIL(error, "%s already exists, and init overwrites nothing", paths[i]);
     }
-    ok = ok && make_files(directory, paths, plmn, pool, error);
+    ok = ok && make_files(directory, paths, plan, error);
     for (size_t i = 0; i < MADE_COUNT; i++)
         free(paths[i]);
     return ok;
+}
+
+bool site_create(const char *directory, struct plmn plmn, struct imsi pool, struct error *error)
+{
+    return site_make(directory, &(struct site_plan){.plmn = plmn, .pool = pool, .database = ""},
+                     error);
 }
 
 bool site_open(struct open_site *site, const char *directory, unsigned patience_ms,
@@ -109,7 +157,7 @@ bool site_open(struct open_site *site, const char *directory, unsigned patience_
     *site = (struct open_site){0};
     if (!config_load(&site->config, directory, error))
         return false;
-    site->store = store_open(directory, patience_ms, error);
+    site->store = store_open(directory, site->config.database, patience_ms, error);
     if (!site->store)
         return false;
     home_open(&site->home, &site->config, &site->store->state, &site->rng);

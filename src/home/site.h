@@ -9,7 +9,18 @@
 struct imsi site_default_pool(struct plmn plmn);
 bool site_check_pool(struct plmn plmn, struct imsi pool, struct error *error);
 
+struct site_plan {
+    struct plmn plmn;
+    struct imsi pool;     /* when joining, the site's own is filled in */
+    const char *database; /* a URL, or empty for SQLite */
+    bool join;            /* the database holds the site already */
+    const char *key_path; /* a master key to copy; or NULL, for the credential or a new one */
+};
+
 /* Overwrites nothing. */
+bool site_make(const char *directory, struct site_plan *plan, struct error *error);
+
+/* The same, for a new site on SQLite. */
 bool site_create(const char *directory, struct plmn plmn, struct imsi pool, struct error *error);
 
 /* It must not move once it is open. */

@@ -4,6 +4,7 @@
 #include <ctype.h>
 
 #include "base/memory.h"
+#include "home/claims.h"
 
 enum { PER_POLL = 512, AWAITED_LIMIT = 8192, RETRY_SECONDS = 5 };
 
@@ -36,8 +37,7 @@ struct outbox {
 
     /* Always the worker's. */
     struct home *home;
-    struct map sent_lately; /* from key to value */
-    int64_t lately_began;
+    struct sessions claims;
 };
 
 struct receipt {
@@ -51,9 +51,9 @@ static bool address_letter(void *context, const struct cancellation *cancellatio
     struct outbox *outbox = context;
     struct letter *letter = &outbox->letters[outbox->letter_count];
     const struct state *state = outbox->home->context.state;
-    const uint64_t *sent = map_get(&outbox->sent_lately, cancellation->key);
     struct node_name via;
-    if ((sent && *sent == cancellation->value) || cancellation->was.domain == DOMAIN_AMF)
+    if (cancellation->was.domain == DOMAIN_AMF ||
+        cancellation_is_claimed(&outbox->claims, outbox->home, cancellation))
         return true;
     node_name(&letter->to, state, cancellation->was.route.node);
     node_name(&via, state, cancellation->was.route.via);
@@ -62,9 +62,7 @@ static bool address_letter(void *context, const struct cancellation *cancellatio
     if (!letter->peer)
         letter->peer = texts_find(&outbox->connected, span_of_text(via.host));
     if (letter->peer) {
-        if (outbox->sent_lately.count == 0)
-            outbox->lately_began = outbox->home->context.now;
-        map_put(&outbox->sent_lately, cancellation->key, cancellation->value);
+        cancellation_claim(&outbox->claims, outbox->home, cancellation, RETRY_SECONDS);
         outbox->letter_count++;
     }
     return outbox->letter_count < PER_POLL;
@@ -74,9 +72,6 @@ static void run_poll(struct job *job, struct home *home)
 {
     struct outbox *outbox = (struct outbox *)job;
     outbox->home = home;
-    if (outbox->sent_lately.count > 0 &&
-        llabs(home->context.now - outbox->lately_began) > RETRY_SECONDS)
-        map_clear(&outbox->sent_lately);
     home_visit_cancellations(home, address_letter, outbox);
 }
 
@@ -160,7 +155,7 @@ static void run_receipt(struct job *job, struct home *home)
 {
     struct receipt *receipt = (struct receipt *)job;
     home_cancellation_answered(home, &receipt->cancellation);
-    map_remove(&receipt->outbox->sent_lately, receipt->cancellation.key);
+    cancellation_release(&receipt->outbox->claims, home, &receipt->cancellation);
 }
 
 static void receipt_done(struct job *job, bool stored)
@@ -191,13 +186,14 @@ struct outbox *outbox_new(struct worker *worker, const struct streams *streams,
     outbox->worker = worker;
     outbox->streams = streams;
     outbox->courier = courier;
+    claims_open(&outbox->claims);
     return outbox;
 }
 
 void outbox_free(struct outbox *outbox)
 {
     texts_clear(&outbox->connected);
-    map_clear(&outbox->sent_lately);
+    sessions_close(&outbox->claims);
     map_clear(&outbox->places);
     free(outbox);
 }

@@ -4,7 +4,14 @@
 
 #include "state/map.h"
 
-struct expiring_item;
+struct expiring_item {
+    struct expiring_item *older;
+    struct expiring_item *newer;
+    uint64_t key;
+    uint64_t added;
+    size_t size;
+    max_align_t contents[];
+};
 
 /* All zero but for the first two is an empty one. Times are in any one unit. */
 struct expiring {
@@ -21,6 +28,13 @@ void *expiring_add(struct expiring *table, uint64_t key, size_t size, uint64_t n
 
 /* NULL if there is none, or none any more. */
 void *expiring_find(struct expiring *table, uint64_t key, uint64_t now);
+
+/* Whatever its age. */
+struct expiring_item *expiring_item(const struct expiring *table, uint64_t key);
+bool expiring_is_old(const struct expiring *table, const struct expiring_item *item, uint64_t now);
+
+/* After items were added out of the order of their times. */
+void expiring_sort(struct expiring *table);
 
 /* These wipe what they drop. */
 void expiring_remove(struct expiring *table, uint64_t key);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "state/records.h"
+#include "state/sessions.h"
 
 void page_touch(struct state *state, unsigned kind, uint32_t number)
 {
@@ -71,7 +72,9 @@ static void write_shard(const struct state *state, enum table table, uint32_t pa
 
 static void write_page(const struct state *state, unsigned kind, uint32_t page, struct buffer *out)
 {
-    if (kind >= PAGE_TABLE)
+    if (kind >= PAGE_SESSIONS)
+        sessions_write_page(state, (enum session_kind)(kind - PAGE_SESSIONS), page, out);
+    else if (kind >= PAGE_TABLE)
         write_shard(state, (enum table)(kind - PAGE_TABLE), page, out);
     else if (kind >= PAGE_TEXTS)
         write_text_page(state, (enum text_kind)(kind - PAGE_TEXTS), page, out);
@@ -101,6 +104,7 @@ void pages_touch_all(struct state *state)
         for (uint32_t page = 0; page < MAP_SHARDS; page++)
             if (state->tables[table].shards[page].count > 0)
                 page_touch(state, PAGE_TABLE + table, page);
+    sessions_touch_all(state);
 }
 
 void pages_take_all(struct state *state, struct buffer *out)

@@ -19,6 +19,8 @@ enum record_kind {
     RECORD_ENTRY = 6,
     RECORD_NO_ENTRY = 7,
     RECORD_TEXT = 8,
+    RECORD_SESSION = 9,
+    RECORD_NO_SESSION = 10,
 };
 
 void record_write_site(struct buffer *out, const struct site *site);

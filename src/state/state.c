@@ -7,10 +7,13 @@
 #include "state/ledger.h"
 #include "state/pages.h"
 #include "state/records.h"
+#include "state/sessions.h"
 
 void state_clear(struct state *state)
 {
     const uint64_t epoch = state->epoch;
+    const bool shares_sessions = state->shares_sessions;
+    sessions_clear(state);
     for (size_t i = 0; i < state->page_capacity; i++)
         release(state->pages[i], SLOTS_PER_PAGE * sizeof(struct subscriber));
     for (size_t i = 0; i < state->bucket_capacity; i++)
@@ -28,6 +31,7 @@ void state_clear(struct state *state)
     buffer_free(&state->ledger);
     wipe(state, sizeof *state);
     state->epoch = epoch + 1;
+    state->shares_sessions = shares_sessions;
 }
 
 static struct subscriber *place_of(const struct state *state, uint32_t slot)
@@ -293,6 +297,9 @@ static bool apply_record(struct state *state, struct reader *in)
         return apply_to_table(state, kind, in);
     case RECORD_TEXT:
         return apply_to_texts(state, in);
+    case RECORD_SESSION:
+    case RECORD_NO_SESSION:
+        return sessions_apply(state, kind == RECORD_SESSION, in);
     default:
         return false;
     }

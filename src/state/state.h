@@ -19,13 +19,21 @@ enum table {
     TABLE_SCHEME_INDEX,
     TABLE_COUNT
 };
-enum text_kind { TEXT_PROFILE, TEXT_NODE, TEXT_SUCI_KEY, TEXT_TOKEN, TEXT_KIND_COUNT };
+enum text_kind {
+    TEXT_PROFILE,
+    TEXT_NODE,
+    TEXT_SUCI_KEY,
+    TEXT_TOKEN,
+    TEXT_PSEUDONYM_KEY,
+    TEXT_KIND_COUNT
+};
 enum page_kind {
     PAGE_SITE = 0,
     PAGE_SUBSCRIBERS = 1,
     PAGE_COUNTERS = 2,
-    PAGE_TEXTS = 8,  /* plus the text_kind */
-    PAGE_TABLE = 16, /* plus the table */
+    PAGE_TEXTS = 8,     /* plus the text_kind */
+    PAGE_TABLE = 16,    /* plus the table */
+    PAGE_SESSIONS = 24, /* plus the session_kind */
     PAGE_KIND_LIMIT = 32
 };
 
@@ -55,6 +63,8 @@ struct state {
     uint32_t slot_count;
     struct map tables[TABLE_COUNT];
     struct texts texts[TEXT_KIND_COUNT];
+    bool shares_sessions;      /* see sessions.h; it outlasts state_clear */
+    struct expiring *sessions; /* a table of each kind, or NULL */
 
     /* Derived from the above. */
     struct map slot_by_imsi;

@@ -1,5 +1,9 @@
 #include "store/audit.h"
 
+#include "store/access.h"
+
+enum { SALVAGE_GAP_LIMIT = 1000 };
+
 /* The count has a row of its own, so that an entry does not disturb those who follow the head. */
 static bool read_count(struct vault *vault, uint64_t *count, struct error *error)
 {
@@ -96,6 +100,8 @@ struct merge {
     struct vault *to;
     uint64_t last;
     struct map unmatched; /* how many of its entries have each digest */
+    int64_t reached;      /* in the other log */
+    bool failed;          /* to write */
 };
 
 static uint64_t digest_of(struct span entry)
@@ -121,18 +127,46 @@ static bool add_if_new(void *context, int64_t key, struct span entry, struct err
     struct merge *merge = context;
     const uint64_t digest = digest_of(entry);
     const uint64_t *count = map_get(&merge->unmatched, digest);
-    (void)key;
-    if (!count || *count == 0)
-        return vault_put(merge->to, SPACE_AUDIT, (int64_t)++merge->last, entry, error);
-    map_put(&merge->unmatched, digest, *count - 1);
-    return true;
+    merge->reached = key;
+    if (count && *count > 0)
+        map_put(&merge->unmatched, digest, *count - 1);
+    else
+        merge->failed = !vault_put(merge->to, SPACE_AUDIT, (int64_t)++merge->last, entry, error);
+    return !merge->failed;
+}
+
+/* Goes on behind each row that cannot be read, until the damage seems to have no end. */
+static bool salvage(struct merge *merge, struct vault *from, struct error *error)
+{
+    struct error ignored;
+    for (unsigned gaps = 0; gaps < SALVAGE_GAP_LIMIT && !merge->failed; gaps++)
+        if (vault_scan(from, SPACE_AUDIT, (struct key_range){++merge->reached, INT64_MAX},
+                       add_if_new, merge, &ignored))
+            break;
+    return !merge->failed || FAIL(error, "%s", ignored.text);
+}
+
+static bool merge_entries(struct vault *to, struct vault *from, bool salvaging, struct error *error)
+{
+    struct merge merge = {.to = to};
+    const bool ok = read_entries(to, 1, UINT64_MAX, note_entry, &merge, error) &&
+                    (salvaging ? salvage(&merge, from, error)
+                               : read_entries(from, 1, UINT64_MAX, add_if_new, &merge, error));
+    map_clear(&merge.unmatched);
+    return ok && write_count(to, merge.last, error);
 }
 
 bool audit_merge(struct vault *to, struct vault *from, struct error *error)
 {
-    struct merge merge = {.to = to};
-    const bool ok = read_entries(to, 1, UINT64_MAX, note_entry, &merge, error) &&
-                    read_entries(from, 1, UINT64_MAX, add_if_new, &merge, error);
-    map_clear(&merge.unmatched);
-    return ok && write_count(to, merge.last, error);
+    return merge_entries(to, from, false, error);
+}
+
+bool audit_salvage(struct vault *to, struct vault *damaged, struct error *error)
+{
+    return merge_entries(to, damaged, true, error);
+}
+
+bool audit_check(struct vault *vault, struct error *error)
+{
+    return read_entries(vault, 1, UINT64_MAX, accept_row, NULL, error);
 }

@@ -18,4 +18,8 @@ bool audit_read(struct store *store, uint64_t first, uint64_t limit, row_visitor
 /* For this folder, in transactions on both: appends the entries that `to` lacks. */
 bool audit_merge(struct vault *to, struct vault *from, struct error *error);
 
+/* The same, for as many as can still be read. */
+bool audit_salvage(struct vault *to, struct vault *damaged, struct error *error);
+bool audit_check(struct vault *vault, struct error *error);
+
 #endif

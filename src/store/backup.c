@@ -8,6 +8,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "state/pages.h"
+#include "store/access.h"
 #include "store/audit.h"
 #include "store/journal.h"
 
@@ -15,9 +16,11 @@ static bool may_replace(const struct store *store, const char *path, struct erro
 {
     struct stat target;
     struct stat live;
+    if (rows_are_remote(path))
+        return FAIL(error, "a backup is a file; `akalias migrate` moves a site to a database");
     if (stat(path, &target) != 0)
         return true;
-    if (stat(store->path, &live) == 0 && live.st_dev == target.st_dev &&
+    if (!store->remote && stat(store->location, &live) == 0 && live.st_dev == target.st_dev &&
         live.st_ino == target.st_ino)
         return FAIL(error, "%s is the live database", path);
     char *name = realpath(path, NULL);
@@ -25,17 +28,15 @@ static bool may_replace(const struct store *store, const char *path, struct erro
     const bool in_use = file_exists(log);
     free(log);
     free(name);
-    struct rows *earlier = in_use ? NULL : rows_open(path, ROWS_READ_ONLY, error);
+    struct rows *earlier = in_use ? NULL : rows_open(path, ROWS_READ_ONLY, 0, error);
     const bool replaceable = earlier || (target.st_size == 0 && S_ISREG(target.st_mode));
     rows_close(earlier);
     return replaceable || FAIL(error, "%s exists, and is not an earlier backup", path);
 }
 
-static bool copy_all(struct vault *to, struct vault *from, struct error *error)
+static bool copy_all(struct vault *to, struct vault *from, struct head head, struct error *error)
 {
-    struct head head;
-    bool ok = rows_check(from->rows, SPACE_COUNT, error) && vault_read_head(from, &head, error) &&
-              rows_begin(to->rows, ROWS_WRITE, error);
+    bool ok = rows_check(from->rows, SPACE_COUNT, error);
     for (enum space space = SPACE_META + 1; ok && space < SPACE_AUDIT; space++)
         ok = vault_copy(to, from, space, error);
     return ok && audit_merge(to, from, error) && vault_commit(to, &head, error);
@@ -43,41 +44,40 @@ static bool copy_all(struct vault *to, struct vault *from, struct error *error)
 
 bool backup_write(struct store *store, const char *path, struct error *error)
 {
-    struct draft draft;
-    struct vault copy = {0};
+    struct new_database copy = {0};
     if (!may_replace(store, path, error))
         return false;
-    bool ok = draft_open(&draft, path, error) && store_enter(store, ROWS_READ, error) &&
-              vault_open(&copy, draft.temporary, ROWS_NEW, &store->master, error) &&
-              copy_all(&copy, &store->vault, error);
+    bool ok = store_enter(store, ROWS_READ, error) &&
+              new_database_open(&copy, path, store, error) &&
+              copy_all(&copy.vault, &store->vault, store->found, error);
     store_leave(store);
-    vault_close(&copy);
-    ok = ok && draft_write(&draft, span_of_text(""), error) &&
-         draft_publish(&draft, DRAFT_REPLACE, error);
-    draft_close(&draft);
+    ok = ok && new_database_publish(&copy, DRAFT_REPLACE, error);
+    new_database_close(&copy);
     return ok;
 }
 
-static bool accept_row(void *context, int64_t key, struct span plain, struct error *error)
+static bool unlock(struct vault *vault, const char *path, const struct master_key *master,
+                   struct error *error)
 {
-    (void)context;
-    (void)key;
-    (void)plain;
-    (void)error;
-    return true;
+    if (rows_are_remote(path))
+        return FAIL(error, "a backup is a file");
+    return vault_attach(vault, path, ROWS_READ_ONLY, 0, error) && vault_fetch_key(vault, error) &&
+           (vault_unlock(vault, master) ||
+            FAIL(error, "%s was sealed under another master.key; name that with --master-key",
+                 path));
 }
 
 struct backup *backup_open(const char *path, const struct master_key *master, struct error *error)
 {
     struct backup *backup = allocate(1, sizeof *backup);
     struct vault *vault = &backup->vault;
-    if (vault_open(vault, path, ROWS_READ_ONLY, master, error) &&
-        rows_begin(vault->rows, ROWS_READ, error) && vault_read_head(vault, &backup->head, error) &&
-
+    if (unlock(vault, path, master, error) && rows_begin(vault->rows, ROWS_READ, error) &&
+        vault_read_head(vault, &backup->head, error) &&
         rows_check(vault->rows, SPACE_COUNT, error) &&
         journal_load(vault, &backup->head, &backup->state, error) &&
         vault_scan(vault, SPACE_RECENT, ALL_KEYS, accept_row, NULL, error) &&
-        vault_scan(vault, SPACE_LEDGER, ALL_KEYS, accept_row, NULL, error))
+        vault_scan(vault, SPACE_LEDGER, ALL_KEYS, accept_row, NULL, error) &&
+        audit_check(vault, error))
         return backup;
     backup_close(backup);
     return NULL;
@@ -96,28 +96,38 @@ bool store_is_whole(struct store *store)
 {
     struct error ignored;
     const bool whole = store_enter(store, ROWS_READ, &ignored) &&
-                       rows_check(store->vault.rows, SPACE_COUNT, &ignored);
+                       rows_check(store->vault.rows, SPACE_COUNT, &ignored) &&
+                       audit_check(&store->vault, &ignored);
     store_leave(store);
     return whole;
 }
 
-static bool fill(struct vault *vault, struct backup *backup, struct error *error)
+bool vault_refill(struct vault *vault, const struct contents *contents, struct error *error)
 {
-    struct head head = backup->head;
+    struct head head = contents->head;
+    bool ok = true;
     system_random((uint8_t *)&head.generation, sizeof head.generation);
-    pages_touch_all(&backup->state);
-    return journal_fold_all(vault, &head, &backup->state, error) &&
-           vault_copy(vault, &backup->vault, SPACE_RECENT, error) &&
-           vault_copy(vault, &backup->vault, SPACE_LEDGER, error) &&
-           audit_merge(vault, &backup->vault, error) && vault_commit(vault, &head, error);
+    pages_touch_all(contents->state);
+    for (enum space space = SPACE_META + 1; ok && space < SPACE_AUDIT; space++)
+        ok = rows_delete(vault->rows, space, ALL_KEYS, error);
+    return ok && journal_fold_all(vault, &head, contents->state, error) &&
+           vault_copy(vault, contents->vault, SPACE_RECENT, error) &&
+           vault_copy(vault, contents->vault, SPACE_LEDGER, error) &&
+           audit_merge(vault, contents->vault, error) && vault_commit(vault, &head, error);
+}
+
+static bool fill(struct vault *vault, const struct store *store, struct backup *backup,
+                 struct error *error)
+{
+    struct contents contents = {&backup->vault, backup->head, &backup->state};
+    contents.head.standing = STANDING_IN_SERVICE;
+    contents.head.migration = store->found.migration;
+    return vault_refill(vault, &contents, error);
 }
 
 bool backup_install(struct store *store, struct backup *backup, struct error *error)
 {
-    bool ok = true;
-    for (enum space space = SPACE_META + 1; ok && space < SPACE_AUDIT; space++)
-        ok = rows_delete(store->vault.rows, space, ALL_KEYS, error);
-    ok = ok && fill(&store->vault, backup, error);
+    const bool ok = fill(&store->vault, store, backup, error);
     store_leave(store);
     store->loaded = false;
     return ok;
@@ -140,31 +150,40 @@ static bool set_aside(struct store *store, char **kept_as, struct error *error)
     char *name = NULL;
     for (unsigned number = 1; !name || file_exists(name); number++) {
         free(name);
-        name = format_text("%s.damaged-%u", store->path, number);
+        name = format_text("%s.damaged-%u", store->location, number);
     }
     vault_close(&store->vault);
     store->loaded = false;
-    const bool ok = rename_if_present(store->path, name, "", error) &&
-                    rename_if_present(store->path, name, "-wal", error) &&
-                    rename_if_present(store->path, name, "-shm", error);
+    const bool ok = rename_if_present(store->location, name, "", error) &&
+                    rename_if_present(store->location, name, "-wal", error) &&
+                    rename_if_present(store->location, name, "-shm", error);
     *kept_as = file_exists(name) ? name : NULL;
     if (!*kept_as)
         free(name);
     return ok;
 }
 
+/* A database that others share may only be out of reach, or under a newer key. */
+bool store_may_start_afresh(struct store *store)
+{
+    struct error ignored;
+    bool exists = true;
+    return store->found.standing == STANDING_IN_SERVICE &&
+           (!store->remote || (rows_exist(store->location, &exists, &ignored) && !exists));
+}
+
 bool backup_install_afresh(struct store *store, struct backup *backup, char **kept_as,
                            struct error *error)
 {
-    struct draft draft;
-    struct vault vault = {0};
-    bool ok = draft_open(&draft, store->path, error) &&
-              vault_open(&vault, draft.temporary, ROWS_NEW, &store->master, error) &&
-              rows_begin(vault.rows, ROWS_WRITE, error) && fill(&vault, backup, error);
-    vault_close(&vault);
-    ok = ok && draft_write(&draft, span_of_text(""), error) && set_aside(store, kept_as, error) &&
-         draft_publish(&draft, DRAFT_KEEP_EXISTING, error);
-    draft_close(&draft);
+    struct new_database made;
+    struct error ignored;
+    const bool ok = new_database_open(&made, store->location, store, error) &&
+                    (store->remote || !store_connect(store, &ignored) ||
+                     audit_salvage(&made.vault, &store->vault, error)) &&
+                    fill(&made.vault, store, backup, error) && new_database_sync(&made, error) &&
+                    (store->remote || set_aside(store, kept_as, error)) &&
+                    new_database_publish(&made, DRAFT_KEEP_EXISTING, error);
+    new_database_close(&made);
     store_leave(store);
     return ok;
 }

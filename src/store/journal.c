@@ -2,6 +2,7 @@
 
 #include "scheme/card_half.h"
 #include "state/pages.h"
+#include "state/sessions.h"
 
 enum {
     ROW_OVERHEAD = 48,
@@ -39,7 +40,7 @@ bool journal_replay(struct vault *vault, const struct head *head, uint64_t after
         return vault_damaged(vault, "rows are missing", error);
     for (size_t scheme = SCHEME_COUNT; scheme < SCHEME_ID_LIMIT; scheme++)
         if (state->scheme_counts[scheme] > 0)
-            return FAIL(error, "%s uses a scheme that only a newer akalias has", vault->path);
+            return FAIL(error, "%s uses a scheme that only a newer akalias has", vault->name);
     return true;
 }
 
@@ -52,7 +53,9 @@ bool journal_load(struct vault *vault, const struct head *head, struct state *st
         !vault_scan(vault, SPACE_PAGE, ALL_KEYS, apply_row, &replay, error))
         return false;
     pages_mark_stored(state);
-    return journal_replay(vault, head, head->folded, state, error);
+    const bool ok = journal_replay(vault, head, head->folded, state, error);
+    sessions_put_in_order(state);
+    return ok;
 }
 
 /* Goes on with the pass while there is credit. */
@@ -90,9 +93,10 @@ static bool trim(struct vault *vault, struct head *head, uint64_t rows, struct e
     const uint64_t foldable = head->folded - head->trimmed;
     if (foldable == 0)
         return true;
+    const int64_t first = (int64_t)head->trimmed + 1;
     head->trimmed += foldable < rows ? foldable : rows;
-    return rows_delete(vault->rows, SPACE_JOURNAL, (struct key_range){0, (int64_t)head->trimmed},
-                       error);
+    return rows_delete(vault->rows, SPACE_JOURNAL,
+                       (struct key_range){first, (int64_t)head->trimmed}, error);
 }
 
 bool journal_fold_all(struct vault *vault, struct head *head, struct state *state,

@@ -1,27 +1,34 @@
 #include "store/master.h"
 
-#include "base/file.h"
 #include "base/secret.h"
 #include "base/text.h"
 #include "base/textfile.h"
+#include "store/owner.h"
 
 enum { FILE_LIMIT = 1024 };
 
 static const char label[] = "akalias-master-key-1:";
 
-bool master_key_create(const char *path, struct error *error)
+bool master_key_write(const struct master_key *key, const char *path, enum draft_mode mode,
+                      struct error *error)
 {
-    struct master_key key;
     struct buffer text = {0};
-    system_random(key.sealing.b, sizeof key.sealing.b);
-    struct hex_text hex = hex_of(key.sealing.b, sizeof key.sealing.b);
+    struct hex_text hex = hex_of(key->sealing.b, sizeof key->sealing.b);
     write_span(&text, span_of_text(label));
     write_span(&text, span_of_text(hex.text));
     write_be(&text, 1, '\n');
-    const bool ok = file_write(path, buffer_span(&text), DRAFT_KEEP_EXISTING, error);
-    wipe(&key, sizeof key);
+    const bool ok = file_write_for_owner(path, buffer_span(&text), mode, error);
     wipe(&hex, sizeof hex);
     buffer_free(&text);
+    return ok;
+}
+
+bool master_key_create(const char *path, struct error *error)
+{
+    struct master_key key;
+    system_random(key.sealing.b, sizeof key.sealing.b);
+    const bool ok = master_key_write(&key, path, DRAFT_KEEP_EXISTING, error);
+    wipe(&key, sizeof key);
     return ok;
 }
 

@@ -3,7 +3,7 @@
 #define AKALIAS_STORE_MASTER_H
 
 #include "base/crypto.h"
-#include "base/error.h"
+#include "base/file.h"
 
 struct master_key {
     struct sealing_key sealing;
@@ -11,6 +11,8 @@ struct master_key {
 
 /* Never replaces a file. */
 bool master_key_create(const char *path, struct error *error);
+bool master_key_write(const struct master_key *key, const char *path, enum draft_mode mode,
+                      struct error *error);
 bool master_key_read(struct master_key *key, const char *path, struct error *error);
 
 #endif

@@ -1,28 +1,36 @@
 #include "store/store.h"
 
-#include <stdlib.h>
-#include <unistd.h>
-
-#include "base/file.h"
+#include "base/log.h"
 #include "base/memory.h"
 #include "state/pages.h"
+#include "store/access.h"
 #include "store/archive.h"
 #include "store/journal.h"
-#include "store/lock.h"
 
-enum { KEPT_BUFFER_LIMIT = 4 << 20 };
+enum { KEPT_BUFFER_LIMIT = 4 << 20, LOADS_WITHOUT_LOCK = 2 };
 
-struct store *store_open(const char *directory, unsigned patience_ms, struct error *error)
+static struct store *new_store(const char *directory, const char *database, unsigned patience_ms)
 {
     struct store *store = allocate(1, sizeof *store);
-    char *key_path = format_text("%s/" MASTER_KEY_FILE, directory);
-    store->path = format_text("%s/" DATABASE_FILE, directory);
-    store->lock_path = format_text("%s/akalias.lock", directory);
+    store->directory = format_text("%s", directory);
+    store->remote = store->state.shares_sessions = *database != '\0';
+    store->location =
+        store->remote ? format_text("%s", database) : format_text("%s/" DATABASE_FILE, directory);
+    store->name = rows_name(store->location);
     store->lock = -1;
     store->patience_ms = patience_ms;
-    const bool ok = master_key_read(&store->master, key_path, error);
-    free(key_path);
-    if (ok)
+    return store;
+}
+
+struct store *store_open(const char *directory, const char *database, unsigned patience_ms,
+                         struct error *error)
+{
+    if (*database && !rows_are_remote(database)) {
+        error_set(error, "a database is a URL that starts with postgresql://");
+        return NULL;
+    }
+    struct store *store = new_store(directory, database, patience_ms);
+    if (key_source_open(&store->key_source, &store->master, directory, error))
         return store;
     store_close(store);
     return NULL;
@@ -30,21 +38,10 @@ struct store *store_open(const char *directory, unsigned patience_ms, struct err
 
 struct store *store_open_again(const struct store *other, unsigned patience_ms)
 {
-    struct store *store = allocate(1, sizeof *store);
-    store->path = format_text("%s", other->path);
-    store->lock_path = format_text("%s", other->lock_path);
-    store->lock = -1;
-    store->patience_ms = patience_ms;
-    store->master = other->master;
+    struct store *store =
+        new_store(other->directory, other->remote ? other->location : "", patience_ms);
+    key_source_copy(&store->key_source, &store->master, &other->key_source, &other->master);
     return store;
-}
-
-void store_disconnect(struct store *store)
-{
-    vault_close(&store->vault);
-    if (store->lock >= 0)
-        close(store->lock);
-    store->lock = -1;
 }
 
 void store_close(struct store *store)
@@ -53,8 +50,10 @@ void store_close(struct store *store)
         return;
     store_disconnect(store);
     state_clear(&store->state);
-    free(store->path);
-    free(store->lock_path);
+    key_source_close(&store->key_source);
+    free(store->directory);
+    release(store->location, strlen(store->location));
+    free(store->name);
     release(store, sizeof *store);
 }
 
@@ -70,99 +69,113 @@ static void forget_changes(struct state *state)
 
 bool store_create(struct store *store, struct error *error)
 {
-    struct draft draft;
-    struct vault vault = {0};
+    struct new_database made;
     struct head head = {0};
     system_random((uint8_t *)&head.generation, sizeof head.generation);
     pages_touch_all(&store->state);
-    bool ok = draft_open(&draft, store->path, error) &&
-              vault_open(&vault, draft.temporary, ROWS_NEW, &store->master, error) &&
-              rows_begin(vault.rows, ROWS_WRITE, error) &&
-              journal_fold_all(&vault, &head, &store->state, error) &&
-              vault_commit(&vault, &head, error);
-    vault_close(&vault);
-    ok = ok && draft_write(&draft, span_of_text(""), error) &&
-         draft_publish(&draft, DRAFT_KEEP_EXISTING, error);
-    draft_close(&draft);
+    const bool ok = new_database_open(&made, store->location, store, error) &&
+                    journal_fold_all(&made.vault, &head, &store->state, error) &&
+                    vault_commit(&made.vault, &head, error) &&
+                    new_database_publish(&made, DRAFT_KEEP_EXISTING, error);
+    new_database_close(&made);
     store->loaded = false;
     return ok && store_refresh(store, error);
 }
 
-bool store_enter(struct store *store, enum rows_access access, struct error *error)
+/* A promoted standby may lack commits that we have seen, and have others under their numbers. */
+static bool has_other_history(struct store *store)
 {
-    if (store->vault.rows && rows_have_moved(store->vault.rows))
-        store_disconnect(store);
-    if (!store->vault.rows &&
-        !vault_open(&store->vault, store->path, ROWS_LIVE, &store->master, error))
-        return false;
-    if (access == ROWS_WRITE) {
-        if (store->lock < 0)
-            store->lock = lock_open(store->lock_path, error);
-        if (store->lock < 0 || !lock_take(store->lock, store->patience_ms, error))
-            return false;
-    }
-    /* A restore may have replaced the file while it held the lock. */
-    if (rows_have_moved(store->vault.rows))
-        error_set(error, "%s has just been replaced", store->path);
-    else if (rows_begin(store->vault.rows, access, error))
+    const struct head *seen = &store->head;
+    struct buffer row = {0};
+    struct error ignored;
+    if (store->found.last <= seen->last)
         return true;
-    store_disconnect(store);
-    return false;
+    vault_get(&store->vault, SPACE_JOURNAL, (int64_t)seen->last, &row, &ignored);
+    const bool found = row.size > 0;
+    buffer_free(&row);
+    store->loaded = found && store->mark.id == seen->last; /* or else there is no telling */
+    return store->loaded && store->vault.mark.salt != store->mark.salt;
 }
 
-void store_leave(struct store *store)
+/* Clears `loaded` unless the journal leads from `state` to the head that was found. */
+static void check_lineage(struct store *store)
 {
-    rows_rollback(store->vault.rows);
-    if (store->lock >= 0)
-        lock_release(store->lock);
+    const struct head *seen = &store->head;
+    const struct head *head = &store->found;
+    if (!store->loaded || head->stamp == seen->stamp)
+        return;
+    if (store->reconnected && head->generation == seen->generation && has_other_history(store)) {
+        log_event(LOG_WARNING,
+                  "%s has lost commits that this process had seen. Unless its standby was "
+                  "synchronous, SQNs may repeat: run backup and restore, which steps them ahead",
+                  store->name);
+        store->loaded = false;
+    }
+    /* Changes that failed to commit cannot be put behind another process's. */
+    store->loaded = store->loaded && store->state.changes.size == 0 &&
+                    head->generation == seen->generation && head->trimmed <= seen->last &&
+                    seen->last < head->last;
+}
+
+static void rest_on(struct store *store, const struct head *head)
+{
+    store->head = *head;
+    if (store->vault.mark.id == head->last)
+        store->mark = store->vault.mark;
 }
 
 static bool catch_up(struct store *store, struct error *error)
 {
-    const struct head seen = store->head;
-    struct head *head = &store->head;
-    if (!vault_read_head(&store->vault, head, error))
-        return false;
-    if (store->loaded && head->stamp == seen.stamp)
-        return true;
-    /* Changes that failed to commit cannot be put behind another process's. */
-    if (store->loaded && store->state.changes.size == 0 && head->generation == seen.generation &&
-        head->trimmed <= seen.last && seen.last < head->last) {
-        store->loaded = journal_replay(&store->vault, head, seen.last, &store->state, error);
-    } else {
+    const struct head *head = &store->found;
+    if (!store->loaded) {
         state_clear(&store->state);
+        store->mark = (struct journal_mark){0};
         store->loaded = journal_load(&store->vault, head, &store->state, error);
+    } else if (head->stamp != store->head.stamp) {
+        store->loaded = journal_replay(&store->vault, head, store->head.last, &store->state, error);
     }
+    rest_on(store, head);
+    store->reconnected = false;
+    if (!store->loaded)
+        store_disconnect(store);
     return store->loaded;
-}
-
-static bool enter_up_to_date(struct store *store, enum rows_access access, struct error *error)
-{
-    if (!store_enter(store, access, error))
-        return false;
-    if (catch_up(store, error))
-        return true;
-    store_disconnect(store);
-    return false;
 }
 
 bool store_refresh(struct store *store, struct error *error)
 {
-    const bool ok = enter_up_to_date(store, ROWS_READ, error);
+    if (!store_enter(store, ROWS_READ, error))
+        return false;
+    check_lineage(store);
+    const bool ok = catch_up(store, error);
     store_leave(store);
     return ok;
 }
 
+/* Loading is slow, so it keeps the others waiting only if they would outrun it for ever. */
+static bool lock_and_catch_up(struct store *store, struct error *error)
+{
+    for (unsigned loads = 0;;) {
+        loads += !store->loaded;
+        if ((!store->loaded && !store_refresh(store, error)) ||
+            !store_enter(store, ROWS_WRITE, error))
+            return false;
+        check_lineage(store);
+        if (store->loaded || loads == LOADS_WITHOUT_LOCK)
+            return catch_up(store, error);
+        store_leave(store);
+    }
+}
+
 bool store_begin(struct store *store, struct error *error)
 {
-    /* Loading is slow, and needs no lock. */
-    if (!store->loaded && !store_refresh(store, error))
+    if (!lock_and_catch_up(store, error))
         return false;
-    if (!enter_up_to_date(store, ROWS_WRITE, error))
-        return false;
+    /* A commit is confirmed only with all before it, even those that failed to be. */
+    if (store->unproven)
+        state_pad(&store->state);
     /* What is left of a failed commit goes first, so that a long outage piles nothing up. */
     return store->state.changes.size == 0 ||
-           (store_commit(store, error) && enter_up_to_date(store, ROWS_WRITE, error));
+           (store_commit(store, error) && lock_and_catch_up(store, error));
 }
 
 bool store_commit(struct store *store, struct error *error)
@@ -178,7 +191,8 @@ bool store_commit(struct store *store, struct error *error)
     store->prune_now = false;
     store_leave(store);
     if (ok) {
-        store->head = head;
+        store->unproven = store->unproven && state->changes.size == 0;
+        rest_on(store, &head);
         store->pruning = pruning;
         forget_changes(state);
     } else {

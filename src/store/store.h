@@ -1,36 +1,46 @@
 /*
- * The state of a data directory, kept durable. Any number of processes may each have a store on it.
- * One of them changes it at a time, and first catches up with what the others did.
+ * The state of a site, kept durable. Any number of processes may each have a store on it. One of
+ * them changes it at a time, and first catches up with what the others did.
  */
 #ifndef AKALIAS_STORE_STORE_H
 #define AKALIAS_STORE_STORE_H
 
 #include "state/ledger.h"
 #include "state/state.h"
+#include "store/key_source.h"
 #include "store/retention.h"
 
 #define DATABASE_FILE "akalias.db"
-#define MASTER_KEY_FILE "master.key"
 
-/* For one thread at a time. Only `state` is for use outside this folder. */
+/* For one thread at a time. Only `state` and `name` are for use outside this folder. */
 struct store {
     struct state state;
-    bool loaded;      /* whether `state` is what `head` describes, plus its own `changes` */
-    struct head head; /* as last seen */
+    bool loaded;              /* whether `state` is what `head` describes, plus its own `changes` */
+    struct head head;         /* as last seen */
+    struct journal_mark mark; /* of the last row that `state` rests on */
     int64_t fold_credit;
     struct pruning pruning;
     bool prune_now; /* with the next commit */
 
-    char *path;
-    char *lock_path;
+    char *directory;
+    char *location; /* it may hold a password */
+    char *name;     /* for messages */
+    bool remote;
     int lock;
     unsigned patience_ms; /* how long to wait for another process */
     struct master_key master;
+    struct key_source key_source;
     struct vault vault;
+
+    struct head found; /* by the last store_enter */
+    bool reconnected;  /* since `state` was last brought up to date */
+    bool unproven;     /* a standby may lack some of what this connection has read */
+    bool migrating;    /* so it may enter a database that is not in service */
 };
 
-/* Reads the master key, and nothing else yet. NULL on failure. */
-struct store *store_open(const char *directory, unsigned patience_ms, struct error *error);
+/* `database` is a URL, or empty for SQLite. Reads only the master key yet. NULL on failure. */
+struct store *store_open(const char *directory, const char *database, unsigned patience_ms,
+                         struct error *error);
 
 /* Another store on the same site, for another thread. `other` may be in use meanwhile. */
 struct store *store_open_again(const struct store *other, unsigned patience_ms);
@@ -62,10 +72,5 @@ void store_prune_ledger(struct store *store, int64_t ended_before);
 
 /* Needs no `state`. */
 bool store_consult_ledger(struct store *store, struct ledger_query *query, struct error *error);
-
-/* For this folder: a transaction on the vault, which is opened again if its file was replaced. */
-bool store_enter(struct store *store, enum rows_access access, struct error *error);
-void store_leave(struct store *store);
-void store_disconnect(struct store *store);
 
 #endif

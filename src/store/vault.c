@@ -22,7 +22,7 @@ static struct span place_of(struct place *place, enum space space, int64_t key)
 
 bool vault_damaged(const struct vault *vault, const char *how, struct error *error)
 {
-    return FAIL(error, "%s is damaged: %s", vault->path, how);
+    return FAIL(error, "%s is damaged: %s", vault->name, how);
 }
 
 static bool keep_row(void *context, int64_t key, struct span value, struct error *error)
@@ -33,49 +33,63 @@ static bool keep_row(void *context, int64_t key, struct span value, struct error
     return true;
 }
 
-static bool make_key(struct vault *vault, const struct master_key *master, struct error *error)
+bool vault_store_key(struct vault *vault, const struct master_key *master, struct error *error)
 {
     struct place place;
-    system_random(vault->key.b, sizeof vault->key.b);
+    vault->sealed.size = 0;
     seal(&vault->sealed, &master->sealing, place_of(&place, SPACE_META, META_KEY),
-         (struct span){vault->key.b, sizeof vault->key.b});
+         SPAN_OF(vault->key.b));
     return rows_put(vault->rows, SPACE_META, META_KEY, buffer_span(&vault->sealed), error);
 }
 
-static bool read_key(struct vault *vault, const struct master_key *master, struct error *error)
+bool vault_make_key(struct vault *vault, const struct master_key *master, struct error *error)
+{
+    system_random(vault->key.b, sizeof vault->key.b);
+    return vault_store_key(vault, master, error);
+}
+
+bool vault_fetch_key(struct vault *vault, struct error *error)
+{
+    vault->sealed.size = 0;
+    return rows_scan(vault->rows, SPACE_META, (struct key_range){META_KEY, META_KEY}, keep_row,
+                     &vault->sealed, error) &&
+           (vault->sealed.size > 0 || vault_damaged(vault, "its key is missing", error));
+}
+
+bool vault_unlock(struct vault *vault, const struct master_key *master)
 {
     struct place place;
     struct buffer key = {0};
-    if (!rows_scan(vault->rows, SPACE_META, (struct key_range){META_KEY, META_KEY}, keep_row,
-                   &vault->sealed, error))
-        return false;
-    if (vault->sealed.size == 0)
-        return vault_damaged(vault, "its key is missing", error);
     const bool ok = unseal(&key, &master->sealing, place_of(&place, SPACE_META, META_KEY),
                            buffer_span(&vault->sealed)) &&
                     key.size == sizeof vault->key.b;
     if (ok)
         memcpy(vault->key.b, key.data, key.size);
     buffer_free(&key);
-    return ok || FAIL(error, "%s was sealed under another master.key", vault->path);
+    return ok;
 }
 
-bool vault_open(struct vault *vault, const char *path, enum rows_mode mode,
-                const struct master_key *master, struct error *error)
+bool vault_attach(struct vault *vault, const char *location, enum rows_mode mode,
+                  unsigned patience_ms, struct error *error)
 {
-    *vault = (struct vault){.rows = rows_open(path, mode, error), .path = format_text("%s", path)};
-    if (vault->rows && (mode == ROWS_NEW ? make_key : read_key)(vault, master, error))
-        return true;
-    vault_close(vault);
-    return false;
+    *vault = (struct vault){.rows = rows_open(location, mode, patience_ms, error),
+                            .name = rows_name(location)};
+    return vault->rows != NULL;
 }
 
 void vault_close(struct vault *vault)
 {
     rows_close(vault->rows);
-    free(vault->path);
+    free(vault->name);
     buffer_free(&vault->sealed);
     wipe(vault, sizeof *vault);
+}
+
+/* A sealed row starts with random bytes. */
+static void note_row(struct vault *vault, enum space space, int64_t key, struct span sealed)
+{
+    if (space == SPACE_JOURNAL)
+        vault->mark = (struct journal_mark){(uint64_t)key, load_be(sealed.data, 8)};
 }
 
 bool vault_put(struct vault *vault, enum space space, int64_t key, struct span plain,
@@ -84,11 +98,12 @@ bool vault_put(struct vault *vault, enum space space, int64_t key, struct span p
     struct place place;
     vault->sealed.size = 0;
     seal(&vault->sealed, &vault->key, place_of(&place, space, key), plain);
+    note_row(vault, space, key, buffer_span(&vault->sealed));
     return rows_put(vault->rows, space, key, buffer_span(&vault->sealed), error);
 }
 
 struct scan {
-    const struct vault *vault;
+    struct vault *vault;
     enum space space;
     row_visitor *visit;
     void *context;
@@ -102,6 +117,7 @@ static bool unseal_row(void *context, int64_t key, struct span sealed, struct er
     scan->plain.size = 0;
     if (!unseal(&scan->plain, &scan->vault->key, place_of(&place, scan->space, key), sealed))
         return vault_damaged(scan->vault, "a row is not as it was written", error);
+    note_row(scan->vault, scan->space, key, sealed);
     return scan->visit(scan->context, key, buffer_span(&scan->plain), error);
 }
 
@@ -140,11 +156,11 @@ bool vault_copy(struct vault *to, struct vault *from, enum space space, struct e
 bool vault_read_head(struct vault *vault, struct head *head, struct error *error)
 {
     struct buffer row = {0};
-    uint64_t fields[HEAD_FIELDS];
+    uint64_t fields[HEAD_FIELDS] = {0};
     bool ok = vault_get(vault, SPACE_META, META_HEAD, &row, error);
-    if (ok && row.size != sizeof fields)
+    if (ok && row.size != sizeof fields && row.size != offsetof(struct head, standing))
         ok = vault_damaged(vault, "its head is missing", error);
-    for (size_t i = 0; ok && i < HEAD_FIELDS; i++)
+    for (size_t i = 0; ok && i < row.size / 8; i++)
         fields[i] = load_be(row.data + 8 * i, 8);
     if (ok)
         memcpy(head, fields, sizeof fields);

@@ -153,7 +153,7 @@ class Durability(SiteTest):
         before, whole = self.site.export(), (self.site.scratch / "backup").read_bytes()
         flipped = bytearray(whole)
         flipped[-5000] ^= 1
-        newer = whole[:60] + b"\0\0\0\2" + whole[64:]
+        newer = whole[:60] + b"\0\0\0\3" + whole[64:]
         for pattern, content in [("malformed|damaged", whole[:len(whole) // 2]), ("damaged", bytes(flipped)),
                                  ("not an akalias", b"imsi,k\n" * 100), ("not an akalias", b""),
                                  ("newer akalias", newer)]:

@@ -1,16 +1,34 @@
-/* The store, with several handles on one directory as several processes would have. */
+/* Both stores, with several handles on one site as several processes would have. */
 #include "support.h"
 
+#include <libpq-fe.h>
 #include <signal.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
 #include "home/site.h"
 #include "scheme/pool.h"
 #include "state/ledger.h"
+#include "state/sessions.h"
+#include "store/access.h"
+#include "store/audit.h"
 
-enum { HANDLES = 3, PATIENCE_MS = 50 };
+/* A server gives a lock back a moment after it was asked to. */
+enum { HANDLES = 3, PATIENCE_MS = 50, REMOTE_PATIENCE_MS = 1000 };
+
+/* A URL, or empty for SQLite. */
+static const char *database = "";
+
+static void run_sql(const char *sql)
+{
+    PGconn *connection = PQconnectdb(database);
+    PGresult *result = PQexec(connection, sql);
+    assert_string_equal(PQresultErrorMessage(result), "");
+    PQclear(result);
+    PQfinish(connection);
+}
 
 struct scene {
     char *directory;
@@ -19,7 +37,8 @@ struct scene {
 
 static void open_handle(struct scene *scene, size_t index, uint64_t seed)
 {
-    assert_works(site_open(&scene->sites[index], scene->directory, PATIENCE_MS, error));
+    assert_works(site_open(&scene->sites[index], scene->directory,
+                           *database ? REMOTE_PATIENCE_MS : PATIENCE_MS, error));
     rng_seed(&scene->sites[index].rng, seed);
 }
 
@@ -27,6 +46,14 @@ static int set_up(void **state)
 {
     struct scene *scene = allocate(1, sizeof *scene);
     scene->directory = scratch_site();
+    if (*database) {
+        struct site_plan plan = {.pool = imsi_of("001019"), .database = database};
+        plmn_parse(&plan.plmn, "00101");
+        scratch_remove(format_text("%s", scene->directory));
+        run_sql(
+            "SET client_min_messages = error; DROP SCHEMA public CASCADE; CREATE SCHEMA public");
+        assert_works(site_make(scene->directory, &plan, error));
+    }
     for (size_t i = 0; i < HANDLES; i++)
         open_handle(scene, i, i);
     *state = scene;
@@ -172,13 +199,22 @@ static bool commit_on_a_full_disk(struct store *store)
     return committed;
 }
 
+static bool commit_on_a_lost_connection(struct store *store)
+{
+    struct error ignored;
+    run_sql("SELECT pg_terminate_backend(pid, 60000) FROM pg_locks "
+            "WHERE relation = 'akalias_format'::regclass AND mode = 'ExclusiveLock'");
+    return store_commit(store, &ignored);
+}
+
 static void a_failed_commit_is_made_good_or_forgotten(void **state)
 {
     struct open_site *sites = ((struct scene *)*state)->sites;
     for (uint64_t overtaken = 0; overtaken <= 1; overtaken++) {
         assert_works(site_begin(&sites[0], error));
         add_subscriber(&sites[0].home, nth(overtaken), SCHEME_PLAIN);
-        assert_false(commit_on_a_full_disk(sites[0].store));
+        assert_false(
+            (*database ? commit_on_a_lost_connection : commit_on_a_full_disk)(sites[0].store));
         if (overtaken) {
             assert_works(site_begin(&sites[1], error));
             add_subscriber(&sites[1].home, nth(100), SCHEME_PLAIN);
@@ -192,6 +228,17 @@ static void a_failed_commit_is_made_good_or_forgotten(void **state)
     }
 }
 
+/* Removes a row, or puts the one that was last written in its place. */
+static void tamper(struct store *store, enum space space, int64_t key, bool replace)
+{
+    assert_works(store_enter(store, ROWS_WRITE, error));
+    struct rows *rows = store->vault.rows;
+    assert_works(replace ? rows_put(rows, space, key, buffer_span(&store->vault.sealed), error)
+                         : rows_delete(rows, space, (struct key_range){key, key}, error));
+    assert_works(rows_commit(rows, error));
+    store_leave(store);
+}
+
 static void a_missing_or_moved_row_is_noticed(void **state)
 {
     struct open_site *sites = ((struct scene *)*state)->sites;
@@ -203,19 +250,137 @@ static void a_missing_or_moved_row_is_noticed(void **state)
         assert_works(store_commit(store, error));
     }
     const int64_t middle = (int64_t)store->head.last - 1;
-    assert_works(
-        rows_delete(store->vault.rows, SPACE_JOURNAL, (struct key_range){middle, middle}, error));
+    tamper(store, SPACE_JOURNAL, middle, false);
     assert_false(store_refresh(sites[1].store, &damage));
     assert_non_null(strstr(damage.text, "rows are missing"));
-    assert_works(rows_put(store->vault.rows, SPACE_JOURNAL, middle,
-                          buffer_span(&store->vault.sealed), error));
+    tamper(store, SPACE_JOURNAL, middle, true);
     assert_false(store_refresh(sites[1].store, &damage));
     assert_non_null(strstr(damage.text, "not as it was written"));
 }
 
+static bool expect_own_number(void *context, int64_t key, struct span entry, struct error *error)
+{
+    (void)error;
+    assert_int_equal(load_be(entry.data, entry.size), key);
+    assert_int_equal(key, (*(int64_t *)context)++);
+    return true;
+}
+
+static void the_audit_log_is_in_order_and_shows_a_gap(void **state)
+{
+    struct open_site *sites = ((struct scene *)*state)->sites;
+    struct error damage;
+    assert_works(store_refresh(sites[2].store, error));
+    const uint64_t epoch = sites[2].store->state.epoch;
+    for (uint64_t number = 1; number <= 100; number++) {
+        uint8_t entry[8];
+        store_be(entry, sizeof entry, number);
+        assert_works(audit_append(sites[number % 2].store, &SPAN_OF(entry), 1, error));
+    }
+    int64_t next = 7;
+    assert_works(audit_read(sites[2].store, 7, 80, expect_own_number, &next, error));
+    assert_int_equal(next, 87);
+    assert_works(audit_read(sites[2].store, 87, UINT64_MAX, expect_own_number, &next, error));
+    assert_int_equal(next, 101);
+    assert_works(store_refresh(sites[2].store, error));
+    assert_int_equal(sites[2].store->state.epoch, epoch);
+
+    tamper(sites[0].store, SPACE_AUDIT, 100, false);
+    assert_false(audit_read(sites[2].store, 1, UINT64_MAX, accept_row, NULL, &damage));
+    assert_non_null(strstr(damage.text, "missing"));
+    tamper(sites[0].store, SPACE_META, META_AUDIT_COUNT, false);
+    assert_false(
+        audit_append(sites[1].store, (struct span[]){span_of_text("over the first")}, 1, &damage));
+}
+
+enum { SESSION_LIMIT = 500, SESSION_SIZE = 1001, SESSIONS_PER_COMMIT = 100, SESSION_COMMITS = 40 };
+
+/* Session n is all n's lowest byte, is made at time n, and is ended at once if n ends in 0. */
+static void make_sessions(struct scene *scene, struct sessions *tables)
+{
+    for (uint64_t number = 1, commit = 0; commit < SESSION_COMMITS; commit++) {
+        struct open_site *site = &scene->sites[commit % 2];
+        struct sessions *table = &tables[commit % 2];
+        assert_works(site_begin(site, error));
+        for (size_t i = 0; i < SESSIONS_PER_COMMIT; i++, number++) {
+            memset(session_add(table, &site->store->state, 2 * number, SESSION_SIZE, number),
+                   (uint8_t)number, SESSION_SIZE);
+            session_save(table, &site->store->state, 2 * number);
+            if (number % 10 == 0)
+                session_end(table, &site->store->state, 2 * number);
+        }
+        assert_true((site->store->state.changes.size > 0) == (*database != 0));
+        assert_works(store_commit(site->store, error));
+    }
+}
+
+static void sessions_are_shared_only_on_postgres_and_stay_bounded(void **state)
+{
+    enum { LAST = SESSIONS_PER_COMMIT * SESSION_COMMITS, LIFETIME = 1000 };
+    struct scene *scene = *state;
+    struct sessions *tables = allocate(HANDLES, sizeof *tables);
+    struct state *late = &scene->sites[2].store->state;
+    for (size_t i = 0; i < HANDLES; i++)
+        tables[i].local = (struct expiring){.limit = SESSION_LIMIT, .lifetime = LIFETIME};
+    make_sessions(scene, tables);
+    assert_works(site_begin(&scene->sites[2], error));
+    assert_true(!*database || scene->sites[2].store->head.trimmed > SESSION_COMMITS / 2);
+
+    /* The newest are there. Once they expire oldest first, so does a handle that loaded pages. */
+    for (uint64_t now = LAST; now <= LAST + 800; now += 800) {
+        size_t kept = 0;
+        sessions_drop_old(&tables[2], late, now);
+        for (uint64_t number = LAST; number > 0; number--) {
+            const uint8_t *bytes = session_find(&tables[2], late, 2 * number, SESSION_SIZE, LAST);
+            const bool due =
+                *database && number % 10 && kept < SESSION_LIMIT - 1 && now - number <= LIFETIME;
+            assert_int_equal(bytes != NULL, due);
+            assert_true(!bytes ||
+                        (bytes[0] == (uint8_t)number && bytes[SESSION_SIZE - 1] == bytes[0]));
+            kept += due;
+        }
+    }
+    for (size_t i = 0; i < HANDLES; i++)
+        sessions_close(&tables[i]);
+    free(tables);
+}
+
+static void add_and_commit(struct open_site *site, uint64_t number)
+{
+    assert_works(site_begin(site, error));
+    add_subscriber(&site->home, nth(number), SCHEME_PLAIN);
+    assert_works(store_commit(site->store, error));
+}
+
+static void a_new_connection_loads_afresh_only_after_another_history(void **state)
+{
+    struct open_site *sites = ((struct scene *)*state)->sites;
+    struct store *store = sites[0].store;
+    add_and_commit(&sites[0], 1);
+    add_and_commit(&sites[1], 2);
+    const uint64_t epoch = store->state.epoch;
+    store_disconnect(store);
+    assert_works(store_refresh(store, error));
+    assert_int_equal(store->state.epoch, epoch);
+
+    /* As a standby would be that missed one commit, and then took two others. */
+    struct head before = store->head;
+    add_and_commit(&sites[0], 3);
+    tamper(sites[2].store, SPACE_JOURNAL, (int64_t)store->head.last, false);
+    assert_works(store_enter(sites[2].store, ROWS_WRITE, error) &&
+                 vault_commit(&sites[2].store->vault, &before, error));
+    store_leave(sites[2].store);
+    add_and_commit(&sites[2], 4);
+    add_and_commit(&sites[2], 5);
+    store_disconnect(store);
+    assert_works(store_refresh(store, error));
+    assert_null(state_find(&store->state, nth(3)));
+    assert_same_state(&store->state, &sites[2].store->state);
+}
+
 #define SCENE(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
 
-int main(void)
+int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
         SCENE(every_handle_sees_the_same_while_the_journal_is_folded),
@@ -223,6 +388,18 @@ int main(void)
         SCENE(one_handle_writes_at_a_time),
         SCENE(a_failed_commit_is_made_good_or_forgotten),
         SCENE(a_missing_or_moved_row_is_noticed),
+        SCENE(the_audit_log_is_in_order_and_shows_a_gap),
+        SCENE(sessions_are_shared_only_on_postgres_and_stay_bounded),
+        SCENE(a_new_connection_loads_afresh_only_after_another_history),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    /* The tests empty the database, so they take only one that was started for them. */
+    const char *url = argc > 1 ? getenv("AKALIAS_TEST_DATABASE") : NULL;
+    if (!url)
+        return execlp("python3", "python3", "-B", TEST_DATA "/../system/pg_server.py", argv[0],
+                      "started", NULL);
+    const int failures = cmocka_run_group_tests_name("SQLite", tests, NULL, NULL);
+    database = url;
+    if (!*url)
+        puts("PostgreSQL is missing, so its tests are skipped");
+    return failures + (*url ? cmocka_run_group_tests_name("PostgreSQL", tests, NULL, NULL) : 0);
 }

@@ -7,13 +7,12 @@
 #include "net/datagrams.h"
 #include "net/interface.h"
 #include "net/limiter.h"
+#include "net/radius/memory.h"
 #include "net/sockets.h"
-#include "proto/radius/access.h"
-
-/* RFC 5080 2.2.2. */
-enum { ANSWER_LIFETIME_MS = 30000, ANSWER_LIMIT = 65536 };
 
 enum drop { DROP_STRANGER, DROP_MALFORMED, DROP_FORGED, DROP_BUSY, DROP_COUNT };
+
+static const char exchange_is_over[] = "its exchange has ended or expired";
 
 static const char *const drop_reasons[DROP_COUNT] = {
     [DROP_STRANGER] = "its address is not under radius.clients",
@@ -27,30 +26,10 @@ struct radius_server {
     struct datagrams sockets;
     struct limiter limiter;
     struct rng rng;
-    struct expiring answers;
-    struct expiring exchanges;
+    struct radius_memory memory;
+    bool shared; /* with other nodes, so that only the worker knows the exchanges */
     uint64_t drops[DROP_COUNT];
     struct eap_server eap; /* the worker's */
-};
-
-/* What makes two requests the same. */
-struct request_key {
-    struct ip_address address;
-    uint8_t port[2];
-    uint8_t signature[MD5_SIZE];
-};
-
-struct kept_answer {
-    struct request_key key;
-    size_t size; /* 0 while it is being worked out */
-    uint8_t bytes[];
-};
-
-struct kept_exchange {
-    struct exchange_id id;
-    struct ip_network client; /* no pointer, for SIGHUP replaces the clients */
-    bool busy;
-    struct eap_exchange exchange;
 };
 
 /* It works on a copy of the exchange, so a failed commit leaves that for the retransmission. */
@@ -61,6 +40,7 @@ struct radius_job {
     struct request_key key;
     struct access_request request;
     enum eap_verdict verdict;
+    const char *refusal; /* why, if it never reached EAP */
     struct buffer answer;
     uint8_t datagram[];
 };
@@ -70,9 +50,9 @@ static uint64_t now_ms(const struct radius_server *server)
     return uv_now(server->services.loop);
 }
 
-static uint64_t number_of(const struct request_key *key)
+static struct recall on_the_loop(struct radius_server *server)
 {
-    return load_be(key->signature, 8) ^ load_be(key->port, 2) << 8;
+    return (struct recall){&server->memory, NULL, now_ms(server)};
 }
 
 static void drop(struct radius_server *server, const struct ip_address *from, enum drop reason)
@@ -86,30 +66,6 @@ static void drop(struct radius_server *server, const struct ip_address *from, en
               ip_format(from).text, ++server->drops[reason], drop_reasons[reason]);
 }
 
-static void keep_answer(struct radius_server *server, const struct request_key *key,
-                        struct span bytes)
-{
-    struct kept_answer *kept =
-        expiring_add(&server->answers, number_of(key), sizeof *kept + bytes.size, now_ms(server));
-    kept->key = *key;
-    kept->size = bytes.size;
-    bytes_copy(kept->bytes, bytes.data, bytes.size);
-}
-
-static struct kept_exchange *find_exchange(struct radius_server *server, struct span id,
-                                           const struct radius_client *client)
-{
-    if (id.size != sizeof(struct exchange_id))
-        return NULL;
-    struct kept_exchange *kept =
-        expiring_find(&server->exchanges, load_be(id.data, 8), now_ms(server));
-    return kept && kept->client.prefix_bits == client->network.prefix_bits &&
-                   network_contains(&kept->client, &client->network.address) &&
-                   secret_equal(kept->id.b, id.data, id.size)
-               ? kept
-               : NULL;
-}
-
 static void run_request(struct job *job, struct home *home)
 {
     struct radius_job *self = (struct radius_job *)job;
@@ -119,22 +75,59 @@ static void run_request(struct job *job, struct home *home)
     job->delayed = result.delayed;
 }
 
-static void settle_exchange(struct radius_server *server, const struct radius_job *job)
+/* Another node may have begun the exchange, or have answered this very request. */
+static void run_shared_request(struct job *job, struct home *home)
 {
-    const struct access_request *request = &job->request;
-    const uint64_t key = load_be(request->id.b, 8);
-    if (job->verdict == EAP_CONTINUE)
-        *(struct kept_exchange *)expiring_add(&server->exchanges, key, sizeof(struct kept_exchange),
-                                              now_ms(server)) =
-            (struct kept_exchange){request->id, request->client->network, false, request->exchange};
+    struct radius_job *self = (struct radius_job *)job;
+    struct access_request *request = &self->request;
+    const struct recall recall = {&self->server->memory, home->context.state,
+                                  1000 * (uint64_t)home->context.now};
+    const struct span state = radius_find(&request->packet, RADIUS_STATE);
+    recall_drop_old(recall);
+    const struct kept_answer *answered = answer_find(recall, &self->key);
+    const struct kept_exchange *kept = exchange_find(recall, state, request->client);
+    if (answered) {
+        write_bytes(&self->answer, answered->bytes, answered->size);
+        self->verdict = answered->result.verdict;
+        self->refusal = "it was before, by another node";
+        job->delayed = answered->result.delayed;
+        return;
+    }
+    if (state.data && !kept) {
+        const bool fits =
+            access_answer_bare(&self->answer, ACCESS_REJECT, &request->packet, request->secret);
+        self->verdict = fits ? EAP_REJECT : EAP_IGNORE;
+        self->refusal = exchange_is_over;
+        return;
+    }
+    if (kept) {
+        request->id = kept->id;
+        request->exchange = kept->exchange;
+    }
+    run_request(job, home);
+    if (self->verdict == EAP_IGNORE)
+        return;
+    exchange_settle(recall, request, self->verdict);
+    answer_keep(recall, &self->key, (struct eap_result){self->verdict, job->delayed},
+                buffer_span(&self->answer));
+}
+
+static void log_refusal(const struct request_key *key, const char *why)
+{
+    log_event(LOG_INFO, "radius: %s was refused: %s", ip_format(&key->address).text, why);
+}
+
+static void log_rejection(const struct radius_job *job)
+{
+    const struct eap_exchange *exchange = &job->request.exchange;
+    if (job->refusal)
+        log_refusal(&job->key, job->refusal);
     else
-        expiring_remove(&server->exchanges, key);
-    if (job->verdict == EAP_REJECT)
         log_event(LOG_INFO, "radius: %s asked about %s: %s", ip_format(&job->key.address).text,
-                  request->exchange.subject.packed && !request->exchange.revealed
-                      ? imsi_format(request->exchange.subject).text
+                  exchange->subject.packed && !exchange->revealed
+                      ? imsi_format(exchange->subject).text
                       : "a concealed or unknown identity",
-                  request->exchange.failure);
+                  exchange->failure);
 }
 
 /* RADIUS's transient error is silence: the client asks again, or asks another server. */
@@ -148,15 +141,19 @@ static void request_done(struct job *job, bool stored)
     metrics_count(server->services.metrics, METERED_RADIUS, stored ? kind : ANSWERED_UNAVAILABLE,
                   job->took_us);
     if (stored && self->verdict != EAP_IGNORE) {
-        settle_exchange(server, self);
-        keep_answer(server, &self->key, buffer_span(&self->answer));
+        if (!server->shared)
+            exchange_settle(on_the_loop(server), &self->request, self->verdict);
+        if (self->verdict == EAP_REJECT)
+            log_rejection(self);
+        answer_keep(on_the_loop(server), &self->key, (struct eap_result){0},
+                    buffer_span(&self->answer));
         datagram_send(&self->sender, buffer_span(&self->answer));
     } else {
         struct kept_exchange *kept =
-            find_exchange(server, SPAN_OF(self->request.id.b), self->request.client);
+            exchange_find(on_the_loop(server), SPAN_OF(self->request.id.b), self->request.client);
         if (kept)
             kept->busy = false;
-        expiring_remove(&server->answers, number_of(&self->key));
+        answer_forget(on_the_loop(server), &self->key);
     }
     buffer_free(&self->answer);
     release(self, sizeof *self);
@@ -167,14 +164,16 @@ static void submit(struct radius_server *server, const struct sender *sender,
 {
     const struct span whole = request->packet.whole;
     struct radius_job *job = allocate(1, sizeof *job + whole.size);
-    job->job = (struct job){.run = run_request, .done = request_done, .from = &job->key.address};
+    job->job = (struct job){.run = server->shared ? run_shared_request : run_request,
+                            .done = request_done,
+                            .from = &job->key.address};
     job->server = server;
     job->sender = *sender;
     job->key = *key;
     job->request = *request;
     memcpy(job->datagram, whole.data, whole.size);
     radius_read(&job->request.packet, (struct span){job->datagram, whole.size});
-    keep_answer(server, key, (struct span){0});
+    answer_keep(on_the_loop(server), key, (struct eap_result){0}, (struct span){0});
     worker_submit(server->services.worker, &job->job);
 }
 
@@ -191,11 +190,10 @@ static void take_new_request(struct radius_server *server, const struct sender *
                              const struct request_key *key, struct access_request *request)
 {
     const struct span state = radius_find(&request->packet, RADIUS_STATE);
-    struct kept_exchange *kept = find_exchange(server, state, request->client);
+    struct kept_exchange *kept = exchange_find(on_the_loop(server), state, request->client);
     const bool has_eap = radius_find(&request->packet, RADIUS_EAP_MESSAGE).data != NULL;
-    if (!has_eap || (state.data && !kept)) {
-        log_event(LOG_INFO, "radius: %s was refused: %s", ip_format(&key->address).text,
-                  has_eap ? "its exchange has ended or expired" : "only EAP is served");
+    if (!has_eap || (state.data && !kept && !server->shared)) {
+        log_refusal(key, has_eap ? exchange_is_over : "only EAP is served");
         metrics_count(server->services.metrics, METERED_RADIUS, ANSWERED_REFUSED, 0);
         answer_bare(sender, request, ACCESS_REJECT);
         return;
@@ -220,9 +218,8 @@ static void take_request(struct radius_server *server, const struct sender *send
     memcpy(key.port, &((const struct sockaddr_in *)&sender->name)->sin_port, sizeof key.port);
     memcpy(key.signature, radius_find(&request->packet, RADIUS_MESSAGE_AUTHENTICATOR).data,
            sizeof key.signature);
-    const struct kept_answer *kept =
-        expiring_find(&server->answers, number_of(&key), now_ms(server));
-    if (kept && memcmp(&kept->key, &key, sizeof key) == 0) {
+    const struct kept_answer *kept = answer_find(on_the_loop(server), &key);
+    if (kept) {
         if (kept->size > 0)
             datagram_send(sender, (struct span){kept->bytes, kept->size});
     } else if (worker_backlog(server->services.worker) >= WORKER_BACKLOG_LIMIT ||
@@ -268,9 +265,8 @@ static bool start(void *self, const struct services *services, struct error *err
     struct radius_server *server = self;
     server->services = *services;
     server->sockets = (struct datagrams){.receive = receive, .owner = server};
-    server->answers = (struct expiring){.limit = ANSWER_LIMIT, .lifetime = ANSWER_LIFETIME_MS};
-    server->exchanges = (struct expiring){.limit = config->max_exchanges,
-                                          .lifetime = UINT64_C(1000) * config->exchange_timeout};
+    server->shared = services->config->database[0] != '\0';
+    radius_memory_open(&server->memory, config);
     eap_server_open(&server->eap, &services->config->eap, SPAN_OF(services->master->sealing.b));
     for (size_t i = 0; i < config->listen.count; i++) {
         struct endpoint endpoint = config->listen.items[i];
@@ -286,9 +282,7 @@ static bool start(void *self, const struct services *services, struct error *err
 
 static void tick(void *self)
 {
-    struct radius_server *server = self;
-    expiring_drop_old(&server->answers, now_ms(server));
-    expiring_drop_old(&server->exchanges, now_ms(server));
+    recall_drop_old(on_the_loop(self));
 }
 
 static bool stop(void *self)
@@ -306,8 +300,7 @@ static void close_server(void *self)
                       server->drops[reason], drop_reasons[reason]);
     datagrams_close(&server->sockets);
     limiter_free(&server->limiter);
-    expiring_clear(&server->answers);
-    expiring_clear(&server->exchanges);
+    radius_memory_close(&server->memory);
     eap_server_close(&server->eap);
 }
 

@@ -4,10 +4,11 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "home/claims.h"
 #include "net/sbi/client.h"
 #include "proto/sbi/callback.h"
 
-enum { PER_BATCH = 256, TIMEOUT_MS = 2000, RETRY_SECONDS = 5 };
+enum { PER_BATCH = 256, TIMEOUT_MS = 2000, RETRY_SECONDS = 5, CLAIM_SECONDS = 10 };
 
 struct notice {
     struct cancellation cancellation;
@@ -28,6 +29,7 @@ struct notices {
     /* The worker's. */
     struct home *home;
     struct map failed_at; /* by the callback's number */
+    struct sessions claims;
 };
 
 static bool fetch_one(void *context, const struct cancellation *cancellation)
@@ -36,11 +38,14 @@ static bool fetch_one(void *context, const struct cancellation *cancellation)
     struct notice *notice = &notices->batch[notices->count];
     const uint64_t *failed_at = map_get(&notices->failed_at, cancellation->was.route.via);
     if (cancellation->was.domain != DOMAIN_AMF ||
+        cancellation_is_claimed(&notices->claims, notices->home, cancellation) ||
         (failed_at && llabs(notices->home->context.now - (int64_t)*failed_at) < RETRY_SECONDS))
         return true;
     *notice = (struct notice){.cancellation = *cancellation};
-    if (callback_find(&notice->callback, notices->home, &cancellation->was))
+    if (callback_find(&notice->callback, notices->home, &cancellation->was)) {
+        cancellation_claim(&notices->claims, notices->home, cancellation, CLAIM_SECONDS);
         notices->count++;
+    }
     return notices->count < PER_BATCH;
 }
 
@@ -100,6 +105,7 @@ static void settle(struct job *job, struct home *home)
     struct notices *notices = (struct notices *)job;
     for (const struct notice *notice = notices->batch; notice < notices->batch + notices->count;
          notice++) {
+        cancellation_release(&notices->claims, home, &notice->cancellation);
         if (notice->fate == ANSWERED)
             home_cancellation_answered(home, &notice->cancellation);
         else
@@ -145,6 +151,7 @@ struct notices *notices_new(const struct services *services)
     struct notices *notices = allocate(1, sizeof *notices);
     notices->services = *services;
     notices->work.data = notices;
+    claims_open(&notices->claims);
     return notices;
 }
 
@@ -157,5 +164,6 @@ bool notices_stop(struct notices *notices)
 void notices_free(struct notices *notices)
 {
     map_clear(&notices->failed_at);
+    sessions_close(&notices->claims);
     free(notices);
 }

@@ -89,9 +89,11 @@ enum eap_verdict send_success(struct turn *turn)
 {
     const struct eap_exchange *exchange = turn->exchange;
     if (exchange->offers_reauthentication) {
+        struct sessions *table = &turn->server->reauthentications;
+        const struct scheme_context *context = &turn->home->context;
+        const uint64_t key = load_be(exchange->next_tag.b, 8);
         struct reauthentication *kept =
-            expiring_add(&turn->server->reauthentications, load_be(exchange->next_tag.b, 8),
-                         sizeof *kept, (uint64_t)turn->home->context.now);
+            session_add(table, context->state, key, sizeof *kept, (uint64_t)context->now);
         *kept = (struct reauthentication){
             .tag = exchange->next_tag,
             .method = exchange->method,
@@ -102,6 +104,7 @@ enum eap_verdict send_success(struct turn *turn)
             .counter = exchange->counter,
             .keys = exchange->keys.lasting,
         };
+        session_save(table, context->state, key);
     }
     eap_write(turn->out, EAP_SUCCESS, exchange->identifier, 0, (struct span){0});
     return EAP_ACCEPT;
@@ -148,6 +151,11 @@ static void put_next_reauthentication(struct turn *turn)
     aka_put_bytes(turn->out, AT_NEXT_REAUTH_ID, span_of_text(next.text));
 }
 
+static const struct key_pseudonym *key_of_age(const struct turn *turn, enum pseudonym_age age)
+{
+    return pseudonym_key(turn->home->context.state, age, &turn->server->derived_key);
+}
+
 /* An alias gets no pseudonym: the peer would go on showing it after the card had switched. */
 static void put_next_identities(struct turn *turn)
 {
@@ -160,8 +168,9 @@ static void put_next_identities(struct turn *turn)
         return;
     const size_t hidden = aka_begin_encrypted(turn->out, context->rng);
     if (pseudonym) {
-        const struct eap_tag tag = pseudonym_seal(&turn->server->pseudonym_key, exchange->subject,
-                                                  rng_below(context->rng, UINT64_MAX));
+        const struct eap_tag tag =
+            pseudonym_seal(key_of_age(turn, PSEUDONYM_KEY_CURRENT), exchange->subject,
+                           rng_below(context->rng, UINT64_MAX));
         const struct nai_text next =
             eap_identity_temporary(IDENTITY_PSEUDONYM, exchange->method, &tag, (struct span){0});
         aka_put_bytes(turn->out, AT_NEXT_PSEUDONYM, span_of_text(next.text));
@@ -246,16 +255,18 @@ static enum eap_verdict send_reauthentication(struct turn *turn)
 static bool resume(struct turn *turn, const struct eap_tag *tag)
 {
     struct eap_exchange *exchange = turn->exchange;
-    struct expiring *table = &turn->server->reauthentications;
+    struct sessions *table = &turn->server->reauthentications;
+    struct state *state = turn->home->context.state;
     const int64_t now = turn->home->context.now;
-    const struct reauthentication *kept = expiring_find(table, load_be(tag->b, 8), (uint64_t)now);
+    const struct reauthentication *kept =
+        session_find(table, state, load_be(tag->b, 8), sizeof *kept, (uint64_t)now);
     if (!kept || !secret_equal(kept->tag.b, tag->b, sizeof tag->b))
         return false;
     /* RFC 9048 3.3: its keys are bound to one network's name. */
     const bool usable = kept->method == exchange->method && kept->card != 0 &&
                         kept->card == card_behind(turn->home, kept->subject) &&
                         kept->network == fingerprint(span_of_text(turn->access.network_name)) &&
-                        now - kept->authenticated_at <= (int64_t)table->lifetime;
+                        now - kept->authenticated_at <= (int64_t)table->local.lifetime;
     if (usable) {
         exchange->subject = kept->subject;
         exchange->revealed = true;
@@ -264,15 +275,19 @@ static bool resume(struct turn *turn, const struct eap_tag *tag)
         exchange->counter = (uint16_t)(kept->counter + 1);
         exchange->keys.lasting = kept->keys;
     }
-    expiring_remove(table, load_be(tag->b, 8));
+    session_end(table, state, load_be(tag->b, 8));
     return usable;
 }
 
 static struct imsi behind_pseudonym(const struct turn *turn, struct eap_tag tag)
 {
-    const struct imsi imsi = pseudonym_open(&turn->server->pseudonym_key, tag);
-    const struct subscriber *subscriber = state_find(turn->home->context.state, imsi);
-    return subscriber && !scheme_of(subscriber)->uses_pool ? imsi : (struct imsi){0};
+    for (enum pseudonym_age age = PSEUDONYM_KEY_CURRENT; age <= PSEUDONYM_KEY_PREVIOUS; age++) {
+        const struct imsi imsi = pseudonym_open(key_of_age(turn, age), tag);
+        const struct subscriber *subscriber = state_find(turn->home->context.state, imsi);
+        if (subscriber && !scheme_of(subscriber)->uses_pool)
+            return imsi;
+    }
+    return (struct imsi){0};
 }
 
 enum eap_verdict answer_identity(struct turn *turn)

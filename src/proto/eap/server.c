@@ -8,18 +8,16 @@ enum { REAUTHENTICATION_LIMIT = 262144 };
 
 void eap_server_open(struct eap_server *server, const struct eap_config *config, struct span secret)
 {
-    uint8_t derived[SHA256_SIZE];
     *server = (struct eap_server){
         .config = config,
-        .reauthentications = {.limit = REAUTHENTICATION_LIMIT, .lifetime = SECONDS_PER_DAY}};
-    hmac_sha256(derived, secret, span_of_text("akalias EAP pseudonyms"));
-    memcpy(server->pseudonym_key.b, derived, sizeof server->pseudonym_key.b);
-    wipe(derived, sizeof derived);
+        .reauthentications = {SESSION_EAP_REAUTHENTICATION,
+                              {.limit = REAUTHENTICATION_LIMIT, .lifetime = SECONDS_PER_DAY}}};
+    pseudonym_key_derive(&server->derived_key, secret);
 }
 
 void eap_server_close(struct eap_server *server)
 {
-    expiring_clear(&server->reauthentications);
+    sessions_close(&server->reauthentications);
     wipe(server, sizeof *server);
 }
 
@@ -243,7 +241,8 @@ struct nai_text eap_chargeable_identity(const struct eap_server *server, const s
         snprintf(alias.text, sizeof alias.text, "%s", imsi_format(exchange->subject).text);
         return alias;
     }
-    const struct eap_tag tag = pseudonym_seal(&server->pseudonym_key, exchange->subject,
-                                              (uint64_t)(home->context.now / SECONDS_PER_DAY));
+    const struct eap_tag tag = pseudonym_seal(
+        pseudonym_key(home->context.state, PSEUDONYM_KEY_CURRENT, &server->derived_key),
+        exchange->subject, (uint64_t)(home->context.now / SECONDS_PER_DAY));
     return eap_identity_temporary(IDENTITY_PSEUDONYM, EAP_AKA_PRIME, &tag, (struct span){0});
 }

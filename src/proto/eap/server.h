@@ -3,17 +3,17 @@
 #define AKALIAS_PROTO_EAP_SERVER_H
 
 #include "home/home.h"
-#include "proto/eap/identity.h"
-#include "state/expiring.h"
+#include "proto/eap/pseudonym_keys.h"
+#include "state/sessions.h"
 
 /* What outlasts an exchange. Like the home service, it is for one thread. */
 struct eap_server {
     const struct eap_config *config;
-    struct key_pseudonym pseudonym_key;
-    struct expiring reauthentications;
+    struct key_pseudonym derived_key;
+    struct sessions reauthentications;
 };
 
-/* Pseudonyms stay good for as long as the secret is the same. */
+/* The secret gives the first key of the pseudonyms. */
 void eap_server_open(struct eap_server *server, const struct eap_config *config,
                      struct span secret);
 void eap_server_close(struct eap_server *server);

@@ -21,13 +21,23 @@ static uint64_t key_of(const struct resource_id *id)
     return load_be(id->b, 8);
 }
 
+static size_t size_under(enum auth_method method)
+{
+    return sizeof(struct context) +
+           (method == METHOD_EAP_AKA_PRIME ? sizeof(struct eap_exchange) : 0);
+}
+
+static void save_context(const struct sbi_call *call, const struct context *context)
+{
+    session_save(&call->service->contexts, call->home->context.state, key_of(&context->id));
+}
+
 static struct context *add_context(const struct sbi_call *call, const struct inquiry *inquiry)
 {
     const struct resource_id id = resource_id_draw(call->home);
-    const size_t exchanges = inquiry->method == METHOD_EAP_AKA_PRIME;
-    struct context *context = expiring_add(&call->service->contexts, key_of(&id),
-                                           sizeof *context + exchanges * sizeof *context->exchange,
-                                           (uint64_t)call->home->context.now);
+    struct context *context =
+        session_add(&call->service->contexts, call->home->context.state, key_of(&id),
+                    size_under(inquiry->method), (uint64_t)call->home->context.now);
     context->id = id;
     context->inquiry = *inquiry;
     return context;
@@ -38,8 +48,8 @@ static struct context *find_context(const struct sbi_call *call, enum auth_metho
     struct resource_id id;
     struct context *context = NULL;
     if (hex_parse(id.b, sizeof id.b, call->request->parameter) == sizeof id.b)
-        context =
-            expiring_find(&call->service->contexts, key_of(&id), (uint64_t)call->home->context.now);
+        context = session_find(&call->service->contexts, call->home->context.state, key_of(&id),
+                               size_under(method), (uint64_t)call->home->context.now);
     if (context && secret_equal(context->id.b, id.b, sizeof id.b) &&
         context->inquiry.method == method)
         return sbi_may_serve(call, context->inquiry.serving) ? context : NULL;
@@ -64,6 +74,7 @@ static void begin_5g_aka(const struct sbi_call *call, const struct inquiry *inqu
     struct context *context = add_context(call, inquiry);
     kdf_5g(&context->keys, &vector.expected, &vector.challenge,
            span_of_text(inquiry->network_name.text));
+    save_context(call, context);
     wipe(&vector.expected, sizeof vector.expected);
     sbi_created(call->response, call->request, hex_of(context->id.b, sizeof context->id).text,
                 NULL);
@@ -103,6 +114,7 @@ static void begin_eap(const struct sbi_call *call, const struct inquiry *inquiry
     struct context *context = add_context(call, inquiry);
     eap_begin_for_supi(&call->service->eap, call->home, access_of(context), context->exchange,
                        inquiry->auth.identity, &packet);
+    save_context(call, context);
     sbi_created(call->response, call->request, hex_of(context->id.b, sizeof context->id).text,
                 json_pack("{ss so so}", "authType", "EAP_AKA_PRIME", "5gAuthData",
                           payload_json(&packet), "_links", eap_links(call, context)));
@@ -131,7 +143,7 @@ static void conclude(const struct sbi_call *call, const struct context *context,
     else
         sbi_write_body(call->response, JSON,
                        (const char *[]){start, "\"authResult\":\"AUTHENTICATION_FAILURE\"}", NULL});
-    expiring_remove(&call->service->contexts, key_of(&context->id));
+    session_end(&call->service->contexts, call->home->context.state, key_of(&context->id));
 }
 
 void ausf_confirm(const struct sbi_call *call)
@@ -164,6 +176,7 @@ static void take_eap_packet(const struct sbi_call *call, struct context *context
     if (verdict == EAP_IGNORE) {
         sbi_bad_member(call->response, call->request->json, "eapPayload");
     } else if (verdict == EAP_CONTINUE) {
+        save_context(call, context);
         sbi_answer(call->response, 200,
                    json_pack("{sO so}", "eapPayload", payload, "_links", eap_links(call, context)));
         call->response->content_type = HAL_JSON;

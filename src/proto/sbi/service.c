@@ -55,8 +55,9 @@ static const struct sbi_route {
 
 void sbi_service_open(struct sbi_service *service, const struct config *config, struct span secret)
 {
-    service->contexts = (struct expiring){.limit = config->sbi.max_contexts,
-                                          .lifetime = config->sbi.context_timeout};
+    service->contexts = (struct sessions){
+        SESSION_5G_CONTEXT,
+        {.limit = config->sbi.max_contexts, .lifetime = config->sbi.context_timeout}};
     /* RFC 9048 5.3: 5G has its own temporary identities. */
     service->eap_config = (struct eap_config){.aka_prime = true};
     eap_server_open(&service->eap, &service->eap_config, secret);
@@ -64,7 +65,7 @@ void sbi_service_open(struct sbi_service *service, const struct config *config, 
 
 void sbi_service_close(struct sbi_service *service)
 {
-    expiring_clear(&service->contexts);
+    sessions_close(&service->contexts);
     eap_server_close(&service->eap);
 }
 
@@ -136,7 +137,8 @@ bool sbi_route(struct sbi_request *request, struct sbi_response *response)
 
 void sbi_serve(const struct sbi_call *call)
 {
-    expiring_drop_old(&call->service->contexts, (uint64_t)call->home->context.now);
+    sessions_drop_old(&call->service->contexts, call->home->context.state,
+                      (uint64_t)call->home->context.now);
     call->request->route->run(call);
 }
 

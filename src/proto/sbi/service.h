@@ -7,7 +7,7 @@
 
 /* What outlasts a request. Like the home service, it is for one thread. It must not move. */
 struct sbi_service {
-    struct expiring contexts; /* authentications that await their confirmation */
+    struct sessions contexts; /* authentications that await their confirmation */
     struct eap_config eap_config;
     struct eap_server eap;
 
