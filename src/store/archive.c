@@ -74,3 +74,17 @@ bool archive_consult(struct vault *vault, struct ledger_query *query, struct err
             return false;
     return vault_scan(vault, SPACE_RECENT, ALL_KEYS, consult_row, query, error);
 }
+
+static bool count_row(void *count, int64_t key, struct span entries, struct error *error)
+{
+    ++*(uint64_t *)count;
+    return accept_row(NULL, key, entries, error);
+}
+
+bool archive_check(struct vault *vault, const struct head *head, struct error *error)
+{
+    uint64_t count = 0;
+    return vault_scan(vault, SPACE_RECENT, ALL_KEYS, count_row, &count, error) &&
+           (count == head->recent_rows ||
+            vault_damaged(vault, "rows of the ledger are missing", error));
+}

@@ -14,6 +14,9 @@ bool archive_append(struct vault *vault, struct head *head, struct span entries,
                     struct error *error);
 bool archive_consult(struct vault *vault, struct ledger_query *query, struct error *error);
 
+/* Whether every recent row that the head counts is there. */
+bool archive_check(struct vault *vault, const struct head *head, struct error *error);
+
 /* Moves the recent rows, and then `newest`, into the shards. */
 bool archive_sort_recent(struct vault *vault, struct head *head, struct span newest,
                          struct error *error);

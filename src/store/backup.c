@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "state/pages.h"
 #include "store/access.h"
+#include "store/archive.h"
 #include "store/audit.h"
 #include "store/journal.h"
 
@@ -36,7 +37,7 @@ static bool may_replace(const struct store *store, const char *path, struct erro
 
 static bool copy_all(struct vault *to, struct vault *from, struct head head, struct error *error)
 {
-    bool ok = rows_check(from->rows, SPACE_COUNT, error);
+    bool ok = rows_check(from->rows, SPACE_COUNT, error) && archive_check(from, &head, error);
     for (enum space space = SPACE_META + 1; ok && space < SPACE_AUDIT; space++)
         ok = vault_copy(to, from, space, error);
     return ok && audit_merge(to, from, error) && vault_commit(to, &head, error);
@@ -75,7 +76,7 @@ struct backup *backup_open(const char *path, const struct master_key *master, st
         vault_read_head(vault, &backup->head, error) &&
         rows_check(vault->rows, SPACE_COUNT, error) &&
         journal_load(vault, &backup->head, &backup->state, error) &&
-        vault_scan(vault, SPACE_RECENT, ALL_KEYS, accept_row, NULL, error) &&
+        archive_check(vault, &backup->head, error) &&
         vault_scan(vault, SPACE_LEDGER, ALL_KEYS, accept_row, NULL, error) &&
         audit_check(vault, error))
         return backup;
@@ -110,7 +111,8 @@ bool vault_refill(struct vault *vault, const struct contents *contents, struct e
     pages_touch_all(contents->state);
     for (enum space space = SPACE_META + 1; ok && space < SPACE_AUDIT; space++)
         ok = rows_delete(vault->rows, space, ALL_KEYS, error);
-    return ok && journal_fold_all(vault, &head, contents->state, error) &&
+    return ok && archive_check(contents->vault, &contents->head, error) &&
+           journal_fold_all(vault, &head, contents->state, error) &&
            vault_copy(vault, contents->vault, SPACE_RECENT, error) &&
            vault_copy(vault, contents->vault, SPACE_LEDGER, error) &&
            audit_merge(vault, contents->vault, error) && vault_commit(vault, &head, error);

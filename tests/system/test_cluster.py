@@ -178,22 +178,33 @@ class Nodes(PostgresTest):
         self.assertGreater(next_sqn(mme), before)
         self.assertIn("has not answered for 5 s", server.log())
 
+    def hold_lock(self, database, name):
+        holder = self.enterContext(self.postgres.open_session(database))
+        holder.stdin.write(f"SET application_name = '{name}'; BEGIN; LOCK akalias_format IN EXCLUSIVE MODE;\n")
+        holder.stdin.flush()
+        self.postgres.wait_until("SELECT count(*) > 0 FROM pg_stat_activity "
+                                 f"WHERE wait_event = 'relation' AND datname = '{database}'")
+        return holder
+
     def test_a_node_that_freezes_with_the_lock_loses_it(self):
+        # On a second site, to share the wait: one that PostgreSQL's own timeout would not catch.
+        database = self.postgres.new_database()
+        second = Site(self, "--database", self.postgres.url(database))
+        second.add()
+        waiting = Mme(self, second.serve().port)
+        self.hold_lock(database, "akalias server")
+
         frozen = self.site.serve()
         mme = Mme(self, frozen.port)
         before = next_sqn(mme)
-        holder = self.postgres.open_session(self.database)
-        self.addCleanup(holder.wait)
-        self.addCleanup(holder.stdin.close)
-        holder.stdin.write("BEGIN; LOCK akalias_format IN EXCLUSIVE MODE;\n")
-        holder.stdin.flush()
-        self.postgres.wait_until("SELECT count(*) > 0 FROM pg_stat_activity WHERE wait_event = 'relation'")
+        holder = self.hold_lock(self.database, "until the node is next in line")
         frozen.process.send_signal(signal.SIGSTOP)
         self.addCleanup(frozen.process.send_signal, signal.SIGCONT)
         holder.stdin.close()
         during = next_sqn(Mme(self, self.sites[1].serve().port))
         frozen.process.send_signal(signal.SIGCONT)
         self.assertTrue(before < during < next_sqn(mme))
+        self.assertTrue(next_sqn(waiting))
 
     def test_the_tables_give_away_no_key_and_no_identity(self):
         self.serve()

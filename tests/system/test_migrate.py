@@ -13,7 +13,6 @@ class Moving(PostgresTest):
     def fill(self, *init_arguments):
         self.site = Site(self, *init_arguments)
         self.site.add()
-        self.site.add("001010000001000", "--random-keys", "--count", 20000)
         self.site.run("token", "add", "reader", "--rights", "read")
         self.card = self.site.card(ALIASED, "alias")
         self.server = self.site.serve()
@@ -28,6 +27,7 @@ class Moving(PostgresTest):
 
     def test_there_and_back_with_nothing_lost_and_the_old_server_stopped(self):
         self.fill()
+        self.site.add("001010000001000", "--random-keys", "--count", 10000)  # more pages than one read takes
         configuration = (self.site.directory / "akalias.yaml").read_text()
         for target in self.url, "sqlite", self.url:
             mme = Mme(self, self.server.port)
@@ -35,7 +35,7 @@ class Moving(PostgresTest):
             self.assertEqual(mme.ulr(IMSI).result, 2001)
             before, audit = self.everything(), self.audit()
             done = self.site.call("migrate", target)
-            self.assertRegex(done.stdout, "Moved 20002 subscribers", done.stderr)
+            self.assertRegex(done.stdout, "Moved 10002 subscribers", done.stderr)
             self.assertNotIn(self.postgres.password, done.stdout + done.stderr)
             self.assertEqual((self.audit(), self.everything()), (audit, before))
             self.assertEqual(mme.air(IMSI).result, -4181)
