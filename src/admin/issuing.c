@@ -101,4 +101,5 @@ static void issue(const struct admin_call *call)
         admin_fail(call->response, 409, "imsi", &error);
 }
 
-const struct admin_steps issue_card = {read_order, record, issue, sizeof(struct work), free_work};
+const struct admin_steps issue_new_card = {read_order, record, issue, sizeof(struct work),
+                                           free_work};

@@ -13,7 +13,7 @@ extern const struct admin_steps create_subscriber;
 extern const struct admin_steps change_subscriber;
 extern const struct admin_steps remove_subscriber;
 extern const struct admin_steps detach_subscriber;
-extern const struct admin_steps issue_card;
+extern const struct admin_steps issue_new_card;
 extern const struct admin_steps import_file;
 extern const struct admin_steps resolve_one;
 extern const struct admin_steps resolve_many;
