@@ -109,6 +109,13 @@ bool journal_fold_all(struct vault *vault, struct head *head, struct state *stat
     return fold(vault, head, state, &credit, error) && trim(vault, head, UINT64_MAX, error);
 }
 
+static uint64_t pass_interval(const struct head *head, const struct state *state)
+{
+    const uint64_t items = head->subscribers + state->tables[TABLE_ALIASES].count;
+    return items * PASS_BYTES_PER_ITEM > PASS_MIN_BYTES ? items * PASS_BYTES_PER_ITEM
+                                                        : PASS_MIN_BYTES;
+}
+
 bool journal_append(struct vault *vault, struct head *head, struct state *state, int64_t *credit,
                     struct error *error)
 {
@@ -121,10 +128,13 @@ bool journal_append(struct vault *vault, struct head *head, struct state *state,
                    error))
         return false;
 
-    if (head->folding == head->folded && head->journal_bytes > PASS_MIN_BYTES &&
-        head->journal_bytes >
-            (head->subscribers + state->tables[TABLE_ALIASES].count) * PASS_BYTES_PER_ITEM)
+    const uint64_t interval = pass_interval(head, state);
+    if (head->folding == head->folded && head->journal_bytes > interval)
         begin_pass(head);
+    /* Other nodes follow from afar, and would have to load afresh if the rows went too soon. */
+    if (state->shares_sessions && head->folding == head->folded &&
+        head->journal_bytes < interval / 2)
+        return true;
     /* Trimming comes first, so that other processes can still read the row just written. */
     if (!trim(vault, head, TRIM_ROWS + size / 64, error))
         return false;
