@@ -12,20 +12,25 @@ static void advise(const struct store *store, const struct rekeying *change, con
     say("The database %s sealed under %s. Keep a copy of that elsewhere.",
         change->resealed ? "is now" : "was already", key_path);
     if (store->key_source.is_credential)
-        say("Running servers go on. Before one restarts, make that file its master.key "
-            "credential; keep the old key, for older backups open only with it.");
+        say("Make that file the master.key credential before a server restarts. Keep the old key, "
+            "for older backups open only with it.");
     if (change->old_kept_as)
         say("Older backups open only with the old key, which is now %s: move it elsewhere.",
             change->old_kept_as);
     if (store->remote && change->resealed)
-        say("The other nodes go on serving, but need the new key for commands and before a "
-            "restart: copy it there, and run `akalias master-key change --to FILE`.");
+        say("Copy the new key to each other node, and run `akalias master-key change --to FILE` "
+            "there.");
+    if (store->remote || store->key_source.is_credential)
+        say("A running server that lacks the new key %s.",
+            change->new_data_key ? "gives transient errors until it has it" : "goes on serving");
 }
 
 static enum status change_key(struct invocation *call, struct open_site *site)
 {
     const struct key_source *source = &site->store->key_source;
-    struct rekeying change = {.new_key_path = option_value(call, "to"), .renew = renew};
+    struct rekeying change = {.new_key_path = option_value(call, "to"),
+                              .renew = renew,
+                              .new_data_key = option_value(call, "new-data-key") != NULL};
     const char *key_path = source->is_credential ? change.new_key_path : source->path;
     const bool ok = store_change_master_key(site->store, &change, &call->error);
     if (ok && call->json)
@@ -49,6 +54,8 @@ const struct command master_key_change_command = {
     .options =
         (const struct option_spec[]){
             {.name = "to", .value = "FILE", .help = "the new key; it is made if FILE is missing"},
+            {.name = "new-data-key",
+             .help = "seal every row again, as you should if the old key has leaked"},
             {0},
         },
     .run_on_site = change_key,

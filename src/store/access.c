@@ -22,6 +22,7 @@ bool store_connect(struct store *store, struct error *error)
     store->reconnected = true;
     store->unproven = store->remote;
     if (vault_attach(&store->vault, store->location, ROWS_LIVE, store->patience_ms, error) &&
+        vault_fetch_key(&store->vault, error) &&
         key_source_unlock(&store->key_source, &store->master, &store->vault, error))
         return true;
     vault_close(&store->vault);
@@ -56,20 +57,40 @@ static bool is_in_service(const struct store *store, struct error *error)
                       store->name);
 }
 
-bool store_enter(struct store *store, enum rows_access access, struct error *error)
+static bool begin(struct store *store, enum rows_access access, struct error *error)
 {
-    struct vault *vault = &store->vault;
     if (!store_connect(store, error) ||
         (access == ROWS_WRITE && !store->remote && !lock_directory(store, error)))
         return false;
-    rows_foresee(vault->rows, SPACE_META, (struct key_range){META_HEAD, META_AUDIT_COUNT});
+    struct rows *rows = store->vault.rows;
+    rows_foresee(rows, SPACE_META, (struct key_range){META_HEAD, META_AUDIT_COUNT});
     if (store->loaded)
-        rows_foresee(vault->rows, SPACE_JOURNAL,
+        rows_foresee(rows, SPACE_JOURNAL,
                      (struct key_range){(int64_t)store->head.last + 1, INT64_MAX});
-    if (!rows_begin(vault->rows, access, error) || !vault_read_head(vault, &store->found, error)) {
-        store_disconnect(store);
+    if (rows_begin(rows, access, error))
+        return true;
+    store_disconnect(store);
+    return false;
+}
+
+/* The data key may have been replaced since the vault was opened. */
+static bool read_head(struct store *store, struct error *error)
+{
+    struct vault *vault = &store->vault;
+    struct error ignored;
+    if (vault_read_head(vault, &store->found, error) ||
+        (vault_fetch_key(vault, &ignored) &&
+         key_source_unlock(&store->key_source, &store->master, vault, error) &&
+         vault_read_head(vault, &store->found, error)))
+        return true;
+    store_disconnect(store);
+    return false;
+}
+
+bool store_enter(struct store *store, enum rows_access access, struct error *error)
+{
+    if (!begin(store, access, error) || !read_head(store, error))
         return false;
-    }
     if (is_in_service(store, error))
         return true;
     store_leave(store);

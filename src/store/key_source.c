@@ -74,8 +74,6 @@ static bool try_data_key(const struct key_source *source, struct vault *vault)
 bool key_source_unlock(struct key_source *source, struct master_key *master, struct vault *vault,
                        struct error *error)
 {
-    if (!vault_fetch_key(vault, error))
-        return false;
     /* In this order, since a change removes the next key once it has become the present one. */
     if (!vault_unlock(vault, master) && !try_file(source, NEXT_KEY_SUFFIX, master, vault) &&
         !try_file(source, "", master, vault) && !try_data_key(source, vault))

@@ -29,7 +29,7 @@ void key_source_close(struct key_source *source);
 void key_source_copy(struct key_source *source, struct master_key *master,
                      const struct key_source *from, const struct master_key *from_master);
 
-/* Gives the vault its key. If it takes a newer master key from a file, `master` becomes that. */
+/* After vault_fetch_key. If it takes a newer master key from a file, `master` becomes that. */
 bool key_source_unlock(struct key_source *source, struct master_key *master, struct vault *vault,
                        struct error *error);
 

@@ -9,6 +9,8 @@
 #include "base/secret.h"
 #include "store/access.h"
 
+enum { PART_BYTES = 4 << 20 };
+
 struct keys {
     struct master_key old;
     struct master_key new;
@@ -44,6 +46,54 @@ static bool choose_new_key(struct keys *keys, const char *given, struct error *e
     return ok;
 }
 
+/* SQLite does not allow a table to change under its scan, so the rows are read a part at a time. */
+struct part {
+    struct key_range left;
+    struct buffer rows; /* each with its key and size in front */
+};
+
+static bool gather(void *context, int64_t key, struct span plain, struct error *error)
+{
+    struct part *part = context;
+    (void)error;
+    write_be(&part->rows, 8, (uint64_t)key);
+    write_be(&part->rows, 8, plain.size);
+    write_span(&part->rows, plain);
+    part->left.first = key + 1;
+    return part->rows.size < PART_BYTES;
+}
+
+static bool seal_again(struct vault *vault, struct vault *old, enum space space,
+                       struct error *error)
+{
+    struct part part = {.left = {space == SPACE_META ? META_KEY + 1 : 0, INT64_MAX}};
+    bool ok = true;
+    for (bool whole = false; ok && !whole; part.rows.size = 0) {
+        whole = vault_scan(old, space, part.left, gather, &part, error);
+        ok = whole || part.rows.size >= PART_BYTES;
+        for (struct reader in = reader_of(buffer_span(&part.rows)); ok && in.left > 0;) {
+            const int64_t key = (int64_t)read_u64(&in);
+            ok = vault_put(vault, space, key, read_span(&in, read_u64(&in)), error);
+        }
+    }
+    buffer_free(&part.rows);
+    return ok;
+}
+
+static bool replace_data_key(struct store *store, const struct master_key *master,
+                             struct error *error)
+{
+    struct vault *vault = &store->vault;
+    struct vault old = {.rows = vault->rows, .name = vault->name, .key = vault->key};
+    bool ok = rows_check(vault->rows, SPACE_COUNT, error) && vault_make_key(vault, master, error);
+    for (enum space space = 0; ok && space < SPACE_COUNT; space++)
+        ok = seal_again(vault, &old, space, error);
+    /* No row of the journal looks as others remember it. */
+    system_random((uint8_t *)&store->head.generation, sizeof store->head.generation);
+    wipe(&old, sizeof old);
+    return ok;
+}
+
 /* Even if the database has the new key, it commits: an interrupted change may be unconfirmed. */
 static bool reseal(struct store *store, const struct keys *keys, struct rekeying *change,
                    struct error *error)
@@ -59,10 +109,12 @@ static bool reseal(struct store *store, const struct keys *keys, struct rekeying
              vault_store_key(vault, &keys->new, error);
         change->renew(&store->state, &keys->old);
     }
+    ok = ok && (!change->new_data_key || replace_data_key(store, &keys->new, error));
     state_pad(&store->state);
     if (ok)
         return store_commit(store, error);
     store_abandon(store);
+    store_disconnect(store);
     return false;
 }
 

@@ -9,6 +9,8 @@ struct rekeying {
     const char *new_key_path;
     /* Changes whatever else the old key gave away, in the same commit. */
     void (*renew)(struct state *state, const struct master_key *old);
+    /* Also seals every row again, so that the old key and an old copy open nothing new. */
+    bool new_data_key;
 
     bool resealed;     /* false if the database had the new key already */
     char *old_kept_as; /* unless the key is a credential; the caller frees it */

@@ -1,7 +1,9 @@
 """The master key: as a credential, and changed while serving."""
 import os
 import shutil
-import threading
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 from cluster import PostgresTest, join, next_sqn
 from harness import IMSI, Site
@@ -11,15 +13,13 @@ from usim import Usim
 
 
 class MasterKey(PostgresTest):
-    def change_under_load(self, site, servers):
-        sqns, stop = [], threading.Event()
-        changer = threading.Thread(target=lambda: (sqns.append(site.call("master-key", "change").returncode),
-                                                   stop.set()))
-        mmes = [Mme(self, server.port) for server in servers]
-        changer.start()
-        while not stop.is_set():
-            sqns += [Usim().check(mme.vector(IMSI)) for mme in mmes]
-        sqns.remove(0)
+    def change_under_load(self, site, servers, *options):
+        sqns, mmes = [], [Mme(self, server.port) for server in servers]
+        with ThreadPoolExecutor() as pool:
+            change = pool.submit(site.run, "master-key", "change", *options)
+            while not change.done():
+                sqns += [Usim().check(mme.vector(IMSI)) for mme in mmes]
+        change.result()
         sqns += [Usim().check(mme.vector(IMSI)) for mme in mmes]
         self.assertEqual(sqns, sorted(set(sqns)))
 
@@ -41,6 +41,28 @@ class MasterKey(PostgresTest):
             key.write_text(first)
             site.refuses("another master.key", "subscriber", "list")
 
+    def test_a_new_data_key_leaves_no_row_as_it_was(self):
+        tables = " UNION ALL ".join(f"SELECT sealed FROM {{0}}{table}"
+                                    for table in ("meta", "journal", "page", "recent", "audit"))
+
+        def on_sqlite():
+            with closing(sqlite3.connect(site.directory / "akalias.db")) as database:
+                return set(database.execute(tables.format("")))
+
+        def on_postgres():
+            return set(self.sql(tables.format("akalias_")).split())
+
+        for rows, init_arguments in (on_sqlite, ()), (on_postgres, ("--database", self.url)):
+            site = Site(self, *init_arguments)
+            site.add()
+            site.add("001010000100000", "--random-keys", "--count", 50000)  # more than one part
+            alias = site.run("card", "identity", site.card("001010000000002", "alias"))
+            server, before, audit = site.serve(), rows(), site.run("audit")
+            self.change_under_load(site, [server], "--new-data-key")
+            self.assertFalse(before & rows())
+            self.assertEqual((site.run("audit"), site.run("resolve", alias)), (audit, "001010000000002"))
+            self.assertNotRegex(server.log(), "warning|error")
+
     def test_another_node_serves_on_and_then_takes_the_key(self):
         site = Site(self, "--database", self.url)
         other = join(self, site, self.url)
@@ -53,6 +75,12 @@ class MasterKey(PostgresTest):
         other.refuses("another master.key", "master-key", "change")
         self.assertFalse(other.json("master-key", "change", "--to", site.directory / "master.key")["changed"])
         self.assertEqual(other.export(), site.export())
+
+        mme = Mme(self, servers[1].port)
+        site.run("master-key", "change", "--new-data-key")
+        self.assertEqual(mme.air(IMSI).result, -4181)
+        other.run("master-key", "change", "--to", site.directory / "master.key")
+        next_sqn(mme)
 
     def test_wifi_pseudonyms_outlive_one_change_on_old_and_new_servers(self):
         site = Site(self)
