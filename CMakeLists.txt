@@ -45,10 +45,10 @@ file(GLOB PROGRAM_SOURCES CONFIGURE_DEPENDS src/cli/*.c)
 list(FILTER LIBRARY_SOURCES EXCLUDE REGEX "/src/cli/[^/]*$")
 
 add_library(libakalias STATIC ${LIBRARY_SOURCES})
-set_target_properties(libakalias PROPERTIES OUTPUT_NAME akalias)
+set_target_properties(libakalias PROPERTIES OUTPUT_NAME akalias POSITION_INDEPENDENT_CODE ON)
 target_include_directories(libakalias PUBLIC include src)
 target_compile_definitions(libakalias PUBLIC _GNU_SOURCE AKALIAS_VERSION="${PROJECT_VERSION}")
-target_compile_options(libakalias PRIVATE ${STRICT_WARNINGS})
+target_compile_options(libakalias PRIVATE ${STRICT_WARNINGS} -fno-semantic-interposition)
 target_link_libraries(libakalias PUBLIC PkgConfig::LIBRARIES ${FEC_LIBRARY} m Threads::Threads)
 
 add_executable(akalias ${PROGRAM_SOURCES})
@@ -72,6 +72,8 @@ target_include_directories(desktop-card PRIVATE include src)
 target_compile_definitions(desktop-card PRIVATE AKALIAS_CARD_SMALL _POSIX_C_SOURCE=200809L)
 target_compile_options(desktop-card PRIVATE ${STRICT_WARNINGS})
 target_link_libraries(desktop-card PRIVATE crypto)
+
+include(packaging/install.cmake)
 
 if(AKALIAS_TESTS)
     enable_testing()

@@ -1,16 +1,29 @@
 # A thin front for CMake. Each target installs the Debian packages that it needs.
 BUILD ?= build
+PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 CONFIGURE = cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test fuzz prove firmware bench report format clean
+.PHONY: all install deb demo test fuzz prove firmware bench report format clean
 
 all:
 	@scripts/install-packages build
 	@$(CONFIGURE) >/dev/null
 	@$(COMPILE) --target akalias
+
+install:
+	@scripts/install-packages build
+	@$(CONFIGURE) -DCMAKE_INSTALL_PREFIX="$(abspath $(PREFIX))" >/dev/null
+	@$(COMPILE) --target installable
+	@DESTDIR="$(DESTDIR)" cmake --install $(BUILD)
+
+deb:
+	@scripts/install-packages build deb
+	@mkdir -p $(BUILD)
+	@dh_clean && DEB_RULES_REQUIRES_ROOT=no debian/rules binary BUILD=$(BUILD) DEBS=$(BUILD); \
+		status=$$?; dh_clean; exit $$status
 
 demo: all
 	@examples/demo $(BUILD)/akalias
