@@ -186,7 +186,7 @@ static bool take_cards(struct probe *probe, size_t wanted)
 
 int main(int argc, char **argv)
 {
-    static struct probe probe = {.client.fd = -1};
+    static struct probe probe = {.client.channel.fd = -1};
     struct endpoint server;
     uint64_t samples = 0;
     if (argc != 4 || !endpoint_parse(&server, argv[2], S6A_PORT, &probe.error) ||

@@ -23,6 +23,7 @@ struct tallies {
     uint64_t pool_requests;
     uint64_t decoys;
     uint64_t rotations;
+    uint64_t recoveries; /* tokens whose maker was found */
     uint64_t moves;
     uint64_t refused_draws;
     uint64_t refused_searches;

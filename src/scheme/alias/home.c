@@ -96,6 +96,7 @@ static struct subscriber *recover(struct scheme_context *context, struct subscri
         found = search_bucket(context, bucket, request, &count);
     if (!found)
         return NULL;
+    context->tallies.recoveries++;
     count = declassify(count);
     if (!subscriber_has_card(found)) { /* a backup from before the card was issued */
         begin_with_card(found);
