@@ -1,8 +1,7 @@
 #include "config/config.h"
 
-void config_write_template(struct buffer *out, struct plmn plmn)
+static void write_site(struct buffer *out, const char *home)
 {
-    const struct imsi_text home = plmn_format(plmn);
     write_format(
         out,
         "# The settings of akalias. Those that are commented out show defaults or examples.\n"
@@ -27,7 +26,14 @@ void config_write_template(struct buffer *out, struct plmn plmn)
         "  bucket_size: 16384    # subscribers that one recovery searches\n"
         "  token_delay: 50ms     # every resynchronisation under an alias takes this long\n"
         "  # ledger_retention: 365d  # forget who held an alias, this long after it ended\n"
-        "\n"
+        "\n",
+        home);
+}
+
+static void write_interfaces(struct buffer *out, const char *home)
+{
+    write_format(
+        out,
         "s6a:\n"
         "  listen: 127.0.0.1:%d    # or a list, or off\n"
         "  # tls:                    # needed off loopback, unless allow_plaintext is true\n"
@@ -77,17 +83,25 @@ void config_write_template(struct buffer *out, struct plmn plmn)
         "# Vectors for hostapd's own EAP server, whose eap_sim_db is then unix:PATH.\n"
         "hostapd:\n"
         "  socket: off               # or a path\n"
-        "\n"
-        "# A subscriber gets `default`, unless it names another or came with its own.\n"
-        "profiles:\n"
-        "  default:\n"
-        "    ambr: {uplink: 1 Gbps, downlink: 1 Gbps}\n"
-        "    apns:                   # the first is the default\n"
-        "      - name: internet\n"
-        "        type: ipv4v6\n"
-        "        qci: 9\n"
-        "        priority: 8\n"
-        "        ambr: {uplink: 1 Gbps, downlink: 1 Gbps}\n"
-        "        sst: 1\n",
-        home.text, S6A_PORT, home.text, REMOTE_PEER_RATE, RADIUS_PORT);
+        "\n",
+        S6A_PORT, home, REMOTE_PEER_RATE, RADIUS_PORT);
+}
+
+void config_write_template(struct buffer *out, struct plmn plmn)
+{
+    const struct imsi_text home = plmn_format(plmn);
+    write_site(out, home.text);
+    write_interfaces(out, home.text);
+    write_format(out,
+                 "# A subscriber gets `default`, unless it names another or came with its own.\n"
+                 "profiles:\n"
+                 "  default:\n"
+                 "    ambr: {uplink: 1 Gbps, downlink: 1 Gbps}\n"
+                 "    apns:                   # the first is the default\n"
+                 "      - name: internet\n"
+                 "        type: ipv4v6\n"
+                 "        qci: 9\n"
+                 "        priority: 8\n"
+                 "        ambr: {uplink: 1 Gbps, downlink: 1 Gbps}\n"
+                 "        sst: 1\n");
 }

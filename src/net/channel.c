@@ -21,8 +21,9 @@ static bool is_transient(int number)
 static bool decipher(struct channel *channel, struct span bytes, struct buffer *in,
                      struct error *error)
 {
+    const bool was_open = tls_state(channel->tls) != TLS_SHAKING;
     return tls_receive(channel->tls, bytes, in, &channel->wire, error) != TLS_FAILED ||
-           FAIL_AT(error, "no TLS with the server");
+           (was_open && FAIL_AT(error, "TLS with the server has failed"));
 }
 
 bool channel_receive_some(struct channel *channel, struct buffer *in, struct error *error)
@@ -110,7 +111,7 @@ bool channel_open(struct channel *channel, const struct endpoint *server, enum t
         return channel->fd >= 0;
     channel->tls = tls_connect(tls, server->host);
     return shake_hands(channel, error) ||
-           FAIL_AT(error, "the TLS handshake with %s port %u", server->host, server->port);
+           FAIL_AT(error, "no TLS with %s port %u", server->host, server->port);
 }
 
 void channel_close(struct channel *channel)

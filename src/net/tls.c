@@ -6,8 +6,8 @@
 #include <stdatomic.h>
 
 #include "base/clock.h"
-#include "base/file.h"
 #include "base/memory.h"
+#include "base/textfile.h"
 
 enum { PEM_FILE_LIMIT = 1 << 20 };
 
@@ -114,7 +114,7 @@ static bool read_file(SSL_CTX *into, const char *directory, const char *name, pe
     struct buffer text = {0};
     char *path = *name == '/' || !directory ? format_text("%s", name)
                                             : format_text("%s/%s", directory, name);
-    bool ok = file_read(&text, path, PEM_FILE_LIMIT, error);
+    bool ok = textfile_read(&text, path, PEM_FILE_LIMIT, error);
     if (ok) {
         BIO *pem = or_abort(BIO_new_mem_buf(text.data, (int)text.size));
         ok = read(into, pem, path, error);

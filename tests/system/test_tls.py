@@ -118,7 +118,7 @@ class Diameter(TlsTest):
         chain = self.site.write("chain.pem", chained.certificate.read_text() + middle.certificate.read_text())
 
         def install(own, *trusted):
-            self.site.write("data/own.pem", own.certificate.read_text() + own.key.read_text())
+            self.site.write("data/own.pem", (own.certificate.read_text() + own.key.read_text()).encode("utf-16"))
             self.site.write("data/ca.pem", "".join(one.certificate.read_text() for one in trusted))
 
         install(home(), authority(), other)
