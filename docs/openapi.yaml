@@ -238,7 +238,7 @@ paths:
       summary: Import a key file, all or nothing
       description: >-
         The body is a file in any format that `akalias import` reads, of up to 64 MiB and
-        100,000 subscribers. Its media type is ignored.
+        100,000 subscribers. Any media type but multipart will do.
       security: [{token: [provision]}]
       parameters:
         - name: format

@@ -3,11 +3,11 @@ import http.client
 import json
 import signal
 import socket
-import ssl
 import subprocess
 from contextlib import suppress
 
 from admin import AdminTest
+from certificates import authority, client, home, issue
 from harness import IMSI, K, OPC, need_program, wait_for
 
 
@@ -40,12 +40,13 @@ class Connections(AdminTest):
         guesser = api.but(source="127.0.0.2", token="wrong")
         self.assertEqual({guesser.call("GET", "/v1").status for _ in range(10)}, {401})
         wait_for(lambda: guesser.call("GET", "/v1").status == 429)
-        slowed = wait_for(lambda: guesser.call("GET", "/v1") and guesser.but(token=api.token).call("GET", "/v1").headers["Retry-After"])
+        rightful = guesser.but(token=api.token)
+        slowed = wait_for(lambda: guesser.call("GET", "/v1") and rightful.call("GET", "/v1").headers["Retry-After"])
         self.assertIn(int(slowed), range(1, 6))
         guesser.ok("GET", "/healthz")
         api.ok("GET", "/v1")
         self.assertIn("127.0.0.2 sent a wrong token", self.server.log())
-        wait_for(lambda: guesser.but(token=api.token).call("GET", "/v1").status == 200)
+        wait_for(lambda: rightful.call("GET", "/v1").status == 200)
 
     def test_a_large_body_is_judged_before_it_is_sent(self):
         api = self.serve()
@@ -68,6 +69,9 @@ class Connections(AdminTest):
         api = self.serve()
         self.assertEqual(api.ok("POST", "/v1/import", iter([b"imsi,k,opc\n", f"{IMSI},{K},{OPC}".encode()]))["added"], 1)
         api.refuses(413, "body", "POST", "/v1/subscribers", iter([b" " * 30000] * 3))
+        form = self.connect()
+        form.sendall(b"POST /v1/import HTTP/1.0\r\nAuthorization: Bearer x\r\nContent-Type: multipart/form-data\r\n\r\n")
+        self.assertEqual(json.loads(self.answer(form)[1])["field"], "Content-Type")
         peer, head = self.connect(), f"GET /v1/subscribers/{IMSI} HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {api.token}\r\n"
         peer.sendall(f"{head}\r\n{head}\r\n{head}Connection: close\r\n\r\n".encode())
         with peer.makefile("rb") as answers:
@@ -126,65 +130,53 @@ class Connections(AdminTest):
 
 
 class Tls(AdminTest):
-    def certify(self, name, authority=None, purpose="clientAuth"):
-        signing = ["-CA", f"{authority}.pem", "-CAkey", f"{authority}.key", "-addext", "basicConstraints=CA:FALSE",
-                   "-addext", "subjectAltName=IP:127.0.0.1", "-addext", f"extendedKeyUsage={purpose}"]
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
-                        "-subj", f"/CN={name}", "-keyout", f"{name}.key", "-out", f"{name}.pem",
-                        *(signing if authority else [])], cwd=self.site.directory, check=True, capture_output=True)
+    def configure(self, own, **authorities):
+        self.site.configure(f"admin: {{tls: {own.setting(**authorities)}}}")
 
-    def configure(self, authority):
-        self.site.configure(f"admin: {{tls: {{certificate: {authority}-server.pem, key: {authority}-server.key, "
-                            f"client_ca: {authority}.pem}}}}")
-
-    def curl(self, authority, client, *options):
+    def curl(self, shown, *options, trusting=None):
         """The status, or 0."""
-        own = ["--cert", f"{client}.pem", "--key", f"{client}.key"] if client else []
-        done = subprocess.run(["curl", "-s", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}", "--cacert", f"{authority}.pem",
-                               *own, *options, "-H", f"Authorization: Bearer {self.api.token}",
-                               f"https://127.0.0.1:{self.api.port}/v1"], cwd=self.site.directory, capture_output=True)
+        need_program("curl")
+        own = ["--cert", shown.certificate, "--key", shown.key] if shown else []
+        done = subprocess.run(["curl", "-s", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}", *own, *options,
+                               "--cacert", (trusting or authority()).certificate,
+                               "-H", f"Authorization: Bearer {self.api.token}",
+                               f"https://127.0.0.1:{self.api.port}/v1"], capture_output=True)
         return int(done.stdout)
 
-    def setUp(self):
-        super().setUp()
-        need_program("openssl", "curl")
-        for authority in ("old", "new"):
-            self.certify(authority)
-            self.certify(f"{authority}-server", authority, "serverAuth")
-            self.certify(f"{authority}-client", authority)
-        self.configure("old")
-
     def test_a_client_needs_a_certificate_and_a_token(self):
+        self.configure(home(), client_ca=authority())
         self.serve()
+        unfit = [None, issue("billing", by=authority("other")), issue("billing", days=-1),
+                 issue("web", "DNS:web\nextendedKeyUsage=serverAuth")]
         for version in (["--tlsv1.3"], ["--tls-max", "1.2"]):
-            self.assertEqual([self.curl("old", client, *version) for client in ("old-client", None, "new-client", "old-server")],
-                             [200, 0, 0, 0])
+            self.assertEqual([self.curl(shown, *version) for shown in (issue("billing"), *unfit)], [200, 0, 0, 0, 0])
         with self.assertRaises((ConnectionError, http.client.HTTPException)):
             self.api.call("GET", "/healthz")
         self.api.token = "wrong"
-        self.assertEqual(self.curl("old", "old-client"), 401)
+        self.assertEqual(self.curl(issue("billing")), 401)
 
     def test_without_an_authority_any_client_may_show_a_token(self):
-        self.site.configure("admin: {tls: {certificate: old-server.pem, key: old-server.key}}")
+        self.configure(home())
         self.serve()
-        self.assertEqual(self.curl("old", None), 200)
+        self.assertEqual(self.curl(None), 200)
 
     def test_sighup_brings_new_certificates_unless_they_are_broken(self):
+        self.configure(home(), client_ca=authority())
         self.serve()
-        context = ssl.create_default_context(cafile=self.site.directory / "old.pem")
-        context.load_cert_chain(self.site.directory / "old-client.pem", self.site.directory / "old-client.key")
-        kept = http.client.HTTPSConnection("127.0.0.1", self.api.port, context=context, timeout=20)
+        kept = http.client.HTTPSConnection("127.0.0.1", self.api.port, context=client(issue("billing")), timeout=20)
         self.addCleanup(kept.close)
         kept.request("GET", "/healthz")
         self.assertEqual(json.load(kept.getresponse()), {"status": "ok"})
-        self.configure("new")
+        other = authority("other")
+        renewed, newcomer = issue("hss", "IP:127.0.0.1", by=other), issue("billing", by=other)
+        self.configure(renewed, client_ca=other)
         self.server.process.send_signal(signal.SIGHUP)
-        wait_for(lambda: self.curl("new", "new-client") == 200)
-        self.assertEqual(self.curl("new", "old-client"), 0)
+        wait_for(lambda: self.curl(newcomer, trusting=other) == 200)
+        self.assertEqual(self.curl(issue("billing"), trusting=other), 0)
         with self.assertRaises(OSError):
             kept.request("GET", "/healthz")
             kept.getresponse()
-        (self.site.directory / "new-server.key").write_text("broken")
+        self.configure(renewed._replace(key=self.site.write("broken.key", "broken")), client_ca=other)
         self.server.process.send_signal(signal.SIGHUP)
-        wait_for(lambda: "new-server.key" in self.server.log())
-        self.assertEqual(self.curl("new", "new-client"), 200)
+        wait_for(lambda: "broken.key" in self.server.log())
+        self.assertEqual(self.curl(newcomer, trusting=other), 200)

@@ -5,8 +5,9 @@ import sqlite3
 from contextlib import closing
 from datetime import datetime, timezone
 
-from admin import AdminTest
-from harness import IMSI
+from admin import AdminTest, Client
+from cluster import PostgresTest, join
+from harness import IMSI, Site
 
 NOBODY = "001019000000000"
 
@@ -108,3 +109,18 @@ class Audit(AdminTest):
         for number in range(300):
             api.call("GET", f"/v1/aliases/001019{number:09}")
         self.assertEqual([int(entry["aliases"][0][6:]) for entry in self.audit()[1:]], list(range(300)))
+
+
+class TwoNodes(PostgresTest):
+    def test_they_share_tokens_subscribers_and_the_log(self):
+        site = Site(self, "--database", self.url)
+        sites = [site, join(self, site, self.url)]
+        ports = [node.serve(listen=("admin",)).ports["admin"] for node in sites]
+        token = site.run("token", "add", "all", "--rights", "provision,resolve")
+        first, second = (Client(port, token) for port in ports)
+        first.ok("POST", "/v1/subscribers", {"imsi": IMSI, "scheme": "alias", "random_keys": True})
+        alias = second.ok("POST", f"/v1/subscribers/{IMSI}/card")["identity"]
+        self.assertEqual([api.ok("GET", f"/v1/aliases/{alias}")["imsi"] for api in (first, second)], [IMSI] * 2)
+        self.assertRegex(sites[1].run("audit"), f"^1 .*issue {IMSI}\n2 .*resolve {alias}\n3 .*resolve {alias}$")
+        site.run("token", "remove", "all")
+        second.refuses(401, "Authorization", "GET", f"/v1/aliases/{alias}")

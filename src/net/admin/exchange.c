@@ -33,6 +33,16 @@ static bool check_size(struct admin_exchange *exchange, uint64_t size)
                  : admin_refuse(&exchange->response, 400, "body", "this route takes no body");
 }
 
+/* Any other type is let pass, since `curl -d` calls JSON a form. */
+static bool check_not_multipart(struct admin_exchange *exchange)
+{
+    static const char multipart[] = "multipart/";
+    const char *type = header(exchange, "Content-Type");
+    return !type || strncasecmp(type, multipart, strlen(multipart)) != 0 ||
+           admin_refuse(&exchange->response, 400, "Content-Type",
+                        "send the file itself as the body, as `curl --data-binary @FILE` does");
+}
+
 static enum MHD_Result take_parameter(void *self, enum MHD_ValueKind kind, const char *name,
                                       size_t name_size, const char *value, size_t value_size)
 {
@@ -63,7 +73,7 @@ static bool read_head(struct admin_exchange *exchange, const char *method, const
     }
     MHD_get_connection_values_n(exchange->connection->handle, MHD_GET_ARGUMENT_KIND, take_parameter,
                                 exchange);
-    return !response->status;
+    return !response->status && check_not_multipart(exchange);
 }
 
 static enum MHD_Result send_answer(struct admin_exchange *exchange)
