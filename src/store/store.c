@@ -82,18 +82,37 @@ bool store_create(struct store *store, struct error *error)
     return ok && store_refresh(store, error);
 }
 
+/* False if the row is gone. Otherwise the vault has its mark. */
+static bool read_mark(struct store *store, uint64_t id)
+{
+    const struct key_range row = {(int64_t)id, (int64_t)id};
+    struct error ignored;
+    store->vault.mark = (struct journal_mark){0};
+    return vault_scan(&store->vault, SPACE_JOURNAL, row, accept_row, NULL, &ignored) &&
+           store->vault.mark.id == id;
+}
+
+/* Often only the confirmation was lost. Then the state is right as it is, and need not be loaded.
+ */
+static void settle_failed_commit(struct store *store)
+{
+    const struct journal_mark tried = store->tried_mark;
+    store->tried_mark = (struct journal_mark){0};
+    if (tried.id != store->head.last + 1 || !read_mark(store, tried.id) ||
+        store->vault.mark.salt != tried.salt)
+        return;
+    store->head = store->tried;
+    store->mark = tried;
+    forget_changes(&store->state);
+}
+
 /* A promoted standby may lack commits that we have seen, and have others under their numbers. */
 static bool has_other_history(struct store *store)
 {
-    const struct head *seen = &store->head;
-    struct buffer row = {0};
-    struct error ignored;
-    if (store->found.last <= seen->last)
+    const uint64_t last = store->head.last;
+    if (store->found.last <= last)
         return true;
-    vault_get(&store->vault, SPACE_JOURNAL, (int64_t)seen->last, &row, &ignored);
-    const bool found = row.size > 0;
-    buffer_free(&row);
-    store->loaded = found && store->mark.id == seen->last; /* or else there is no telling */
+    store->loaded = store->mark.id == last && read_mark(store, last); /* or there is no telling */
     return store->loaded && store->vault.mark.salt != store->mark.salt;
 }
 
@@ -102,6 +121,7 @@ static void check_lineage(struct store *store)
 {
     const struct head *seen = &store->head;
     const struct head *head = &store->found;
+    settle_failed_commit(store);
     if (!store->loaded || head->stamp == seen->stamp)
         return;
     if (store->reconnected && head->generation == seen->generation && has_other_history(store)) {
@@ -196,6 +216,8 @@ bool store_commit(struct store *store, struct error *error)
         store->pruning = pruning;
         forget_changes(state);
     } else {
+        store->tried = head;
+        store->tried_mark = store->remote ? store->vault.mark : (struct journal_mark){0};
         store->fold_credit = 0;
         pages_touch_all(state);
         store_disconnect(store);

@@ -18,6 +18,8 @@ struct store {
     bool loaded;              /* whether `state` is what `head` describes, plus its own `changes` */
     struct head head;         /* as last seen */
     struct journal_mark mark; /* of the last row that `state` rests on */
+    struct head tried;        /* by a commit that failed, and may have been kept all the same */
+    struct journal_mark tried_mark;
     int64_t fold_credit;
     struct pruning pruning;
     bool prune_now; /* with the next commit */

@@ -378,6 +378,33 @@ static void a_new_connection_loads_afresh_only_after_another_history(void **stat
     assert_same_state(&store->state, &sites[2].store->state);
 }
 
+static void a_commit_that_was_kept_but_not_confirmed_costs_no_load(void **state)
+{
+    struct open_site *sites = ((struct scene *)*state)->sites;
+    struct store *store = sites[0].store;
+    struct error doubt;
+    for (uint64_t overtaken = 0; overtaken <= 1; overtaken++) {
+        assert_works(store_refresh(store, error));
+        const uint64_t epoch = store->state.epoch;
+        add_and_commit(&sites[0], 10 + overtaken);
+        run_sql("CREATE FUNCTION warn() RETURNS trigger LANGUAGE plpgsql AS "
+                "$$ BEGIN RAISE WARNING 'only here'; RETURN NEW; END $$;"
+                "CREATE CONSTRAINT TRIGGER warn AFTER INSERT ON akalias_journal INITIALLY DEFERRED "
+                "FOR EACH ROW EXECUTE FUNCTION warn()");
+        assert_works(site_begin(&sites[0], error));
+        add_subscriber(&sites[0].home, nth(overtaken), SCHEME_PLAIN);
+        assert_false(store_commit(store, &doubt));
+        assert_non_null(strstr(doubt.text, "only here"));
+        run_sql("SET client_min_messages = error; DROP FUNCTION warn CASCADE");
+        if (overtaken)
+            add_and_commit(&sites[1], 100);
+        add_and_commit(&sites[0], 20 + overtaken);
+        assert_int_equal(store->state.epoch, epoch);
+        assert_works(store_refresh(sites[2].store, error));
+        assert_same_state(&store->state, &sites[2].store->state);
+    }
+}
+
 #define SCENE(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
 
 int main(int argc, char **argv)
@@ -392,14 +419,19 @@ int main(int argc, char **argv)
         SCENE(sessions_are_shared_only_on_postgres_and_stay_bounded),
         SCENE(a_new_connection_loads_afresh_only_after_another_history),
     };
+    const struct CMUnitTest remote_tests[] = {
+        SCENE(a_commit_that_was_kept_but_not_confirmed_costs_no_load),
+    };
     /* The tests empty the database, so they take only one that was started for them. */
     const char *url = argc > 1 ? getenv("AKALIAS_TEST_DATABASE") : NULL;
     if (!url)
         return execlp("python3", "python3", "-B", TEST_DATA "/../system/pg_server.py", argv[0],
                       "started", NULL);
-    const int failures = cmocka_run_group_tests_name("SQLite", tests, NULL, NULL);
+    int failures = cmocka_run_group_tests(tests, NULL, NULL);
     database = url;
-    if (!*url)
-        puts("PostgreSQL is missing, so its tests are skipped");
-    return failures + (*url ? cmocka_run_group_tests_name("PostgreSQL", tests, NULL, NULL) : 0);
+    puts(*url ? "On PostgreSQL:" : "PostgreSQL is missing, so its tests are skipped");
+    if (*url)
+        failures += cmocka_run_group_tests(tests, NULL, NULL) +
+                    cmocka_run_group_tests(remote_tests, NULL, NULL);
+    return failures;
 }
