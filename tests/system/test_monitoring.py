@@ -5,9 +5,10 @@ import re
 import subprocess
 
 from amf import Amf
+from cluster import start_postgres
 from core import DECOY, UNKNOWN, CoreTest
 from gateway import Gateway
-from harness import IMSI, K, OPC, need_program, wait_for
+from harness import IMSI, K, OPC, Site, need_program, wait_for
 from mme import Mme
 from supplicant import REALM
 from vlr import AUTH, AUTS, CS, LOCATION, PURGE, RAND, USSD, Vlr
@@ -133,6 +134,19 @@ class Status(CoreTest):
         second.kill()
         self.site.refuses("no server runs here.*akalias.yaml: line 1", "status")
         self.site.refuses("akalias init", "-C", "elsewhere", "status")
+
+    def test_an_idle_server_notices_postgresql_go_and_come_back(self):
+        postgres = start_postgres(self.addCleanup)
+        site = Site(self, "--database", postgres.url())
+        server = site.serve()
+        self.assertTrue(site.json("status")["ready"])
+        postgres.kill()
+        wait_for(lambda: "not ready: the store is away" in site.call("status").stderr)
+        site.configure(f"database: {postgres.url('other')}")
+        self.assertRegex(server.reload(), "need a restart: database")
+        postgres.start()
+        wait_for(lambda: site.call("status").returncode == 0)
+        self.assertNotIn(postgres.password, server.log())
 
 
 class Log(CoreTest):
