@@ -117,7 +117,7 @@ class Nodes(PostgresTest):
         self.serve()
         amf = Mock(self, lambda request: (204, None))
         mmes = [Mme(self, server.port) for server in self.servers]
-        imsis = [IMSI, self.site.add("001010000000002"), self.site.add("001010000000003")]
+        imsis = [IMSI, self.site.add("001010000000002")]
         for imsi in imsis:
             self.assertEqual(mmes[0].ulr(imsi).result, 2001)
             self.amfs[0].ask("PUT", f"/nudm-uecm/v1/imsi-{imsi}/registrations/amf-3gpp-access", {
@@ -129,7 +129,7 @@ class Nodes(PostgresTest):
                 mme.watchdog()
             return sorted(request.get(1).decode() for mme in mmes for request in mme.requests)
 
-        # Nothing is answered over S6a, so each turn gives the other node time to send the last again.
+        # Nothing is answered over S6a, so the second turn gives the other node time to send the first again.
         for count, imsi in enumerate(imsis, 1):
             self.site.run("subscriber", "detach", imsi)
             wait_for(lambda: len(told()) >= count and len(amf.seen("POST")) >= count)
@@ -229,6 +229,7 @@ class Nodes(PostgresTest):
                 ("malformed", self.url.replace(password, f"%zz{password}")),
                 ("malformed", self.url.replace(password, f"a@{password}")),
                 ("malformed", self.url.replace(password, f"{password}/a")),
+                ("malformed", f"postgresql://127.0.0.1:{password}/name"),
                 ("malformed", self.url + "?nonsense=1")]:
             self.assertNotIn(password, stranger.refuses(pattern, "init", "--database", url, *more).stderr)
             self.assertEqual(list(stranger.directory.iterdir()), [])

@@ -4,7 +4,19 @@
 
 #include "base/buffer.h"
 
-/* NULL if it is malformed. A bare '@' or '/' in a password would turn its rest into a host. */
+/* Empty if it is not there. */
+static const char *value_of(const PQconninfoOption *options, const char *keyword)
+{
+    for (const PQconninfoOption *option = options; option && option->keyword; option++)
+        if (strcmp(option->keyword, keyword) == 0 && option->val)
+            return option->val;
+    return "";
+}
+
+/*
+ * NULL if it is malformed. A bare '@' or '/' in a password would turn its rest into a host, and
+ * with no host behind it, it would be taken for a port.
+ */
 static PQconninfoOption *parse(const char *url)
 {
     const char *rest = strstr(url, "://");
@@ -12,7 +24,12 @@ static PQconninfoOption *parse(const char *url)
         return NULL;
     rest += strlen("://");
     rest += strcspn(rest, "@/");
-    return *rest && strchr(rest + 1, '@') ? NULL : PQconninfoParse(url, NULL);
+    PQconninfoOption *options = *rest && strchr(rest + 1, '@') ? NULL : PQconninfoParse(url, NULL);
+    const char *ports = value_of(options, "port");
+    if (ports[strspn(ports, "0123456789,")] == '\0')
+        return options;
+    PQconninfoFree(options);
+    return NULL;
 }
 
 bool url_check(const char *url, struct error *error)
@@ -29,10 +46,9 @@ bool url_check(const char *url, struct error *error)
 static void put_option(struct buffer *out, const PQconninfoOption *options, const char *keyword,
                        const char *before)
 {
-    for (const PQconninfoOption *option = options; option && option->keyword; option++)
-        if (strcmp(option->keyword, keyword) == 0 && option->val &&
-            option->val[strspn(option->val, ",")])
-            write_format(out, " %s%.100s", before, option->val);
+    const char *value = value_of(options, keyword);
+    if (value[strspn(value, ",")])
+        write_format(out, " %s%.100s", before, value);
 }
 
 char *url_describe(const char *url)
