@@ -29,12 +29,17 @@ static void serve_s6a(struct buffer *out, struct home *home, const struct diamet
 {
     struct s6a_request request = {.message = *message};
     struct result fault;
-    if (!s6a_read_request(&request, peer, &fault))
+    struct vector vectors[MAX_VECTORS];
+    struct s6a_reply reply = {.auth.vectors = vectors};
+    if (!s6a_read_request(&request, peer, &fault)) {
         answer_write(out, &hss, message, fault);
-    else if (store_fails)
+    } else if (store_fails) {
         s6a_write_outage(out, &hss, &request);
-    else
-        s6a_serve(out, home, peer, &request);
+    } else {
+        s6a_serve(&reply, home, peer, &request);
+        s6a_write_reply(out, &hss, &request, &reply);
+    }
+    s6a_reply_clear(&reply);
 }
 
 /* What `attach` does with an answer. True if it has a vector. */

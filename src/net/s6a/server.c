@@ -7,14 +7,15 @@
 #include "proto/gx/pcrf.h"
 #include "proto/s6a/codes.h"
 
-enum { CAPABILITIES_PATIENCE_MS = 10000, SCTP_PROTOCOL_DIAMETER = 46, USUAL_ANSWER_SIZE = 512 };
+enum { CAPABILITIES_PATIENCE_MS = 10000, SCTP_PROTOCOL_DIAMETER = 46 };
 
 struct s6a_job {
     struct job job;
     struct s6a_connection *connection;
     struct s6a_request request;
-    struct buffer answer;
+    struct s6a_reply reply;
     enum outcome outcome;
+    struct vector lone_vector; /* more are allocated */
     uint8_t avps[];
 };
 
@@ -32,7 +33,7 @@ static void log_peer(enum log_level level, const struct s6a_connection *connecti
 static void run_request(struct job *job, struct home *home)
 {
     struct s6a_job *self = (struct s6a_job *)job;
-    self->outcome = s6a_serve(&self->answer, home, &self->connection->peer, &self->request);
+    self->outcome = s6a_serve(&self->reply, home, &self->connection->peer, &self->request);
     job->delayed = home_must_delay(home, &self->request.auth);
 }
 
@@ -43,7 +44,7 @@ static void request_done(struct job *job, bool stored)
     metrics_count(server_of(self->connection)->services.metrics, METERED_S6A,
                   answer_of_outcome(self->outcome, stored), job->took_us);
     if (stored)
-        write_span(&stream->out, buffer_span(&self->answer));
+        s6a_write_reply(&stream->out, self->connection->peer.us, &self->request, &self->reply);
     else
         s6a_write_outage(&stream->out, self->connection->peer.us, &self->request);
     if (stored && self->outcome != OUTCOME_OK)
@@ -51,7 +52,9 @@ static void request_done(struct job *job, bool stored)
                   imsi_format(self->request.identity).text, outcome_text(self->outcome));
     stream_send(stream);
     stream_release(stream);
-    buffer_free(&self->answer);
+    s6a_reply_clear(&self->reply);
+    if (self->reply.auth.vectors != &self->lone_vector)
+        free(self->reply.auth.vectors);
     free(self);
 }
 
@@ -88,7 +91,9 @@ static void take_request(struct s6a_connection *connection, const struct diamete
         s6a_read_request(&job->request, &connection->peer, &fault)) {
         job->job.from = &connection->stream.remote;
         job->job.about = job->request.identity;
-        buffer_reserve(&job->answer, USUAL_ANSWER_SIZE);
+        const unsigned count = job->request.auth.count;
+        job->reply.auth.vectors =
+            count > 1 ? allocate(count, sizeof(struct vector)) : &job->lone_vector;
         stream_hold(&connection->stream);
         worker_submit(server_of(connection)->services.worker, &job->job);
         return;

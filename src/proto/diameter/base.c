@@ -99,13 +99,22 @@ void answer_write(struct buffer *out, const struct diameter_node *us,
 
 struct result answer_result(const struct diameter_message *answer, struct span *message)
 {
-    const struct avp group = avp_find(answer->avps, AVP_EXPERIMENTAL_RESULT);
-    const bool experimental = group.data.data != NULL;
-    const struct avp code = experimental ? avp_find(group.data, AVP_EXPERIMENTAL_RESULT_CODE)
-                                         : avp_find(answer->avps, AVP_RESULT_CODE);
+    struct reader in = reader_of(answer->avps);
+    struct result result = {0};
+    struct span words = {0};
+    for (struct avp avp; avp_read(&avp, &in);) {
+        if (avp_is(&avp, AVP_EXPERIMENTAL_RESULT)) {
+            result.code = avp_number(avp_find(avp.data, AVP_EXPERIMENTAL_RESULT_CODE), 0);
+            result.experimental = true;
+        } else if (avp_is(&avp, AVP_RESULT_CODE) && !result.experimental) {
+            result.code = avp_number(avp, 0);
+        } else if (avp_is(&avp, AVP_ERROR_MESSAGE)) {
+            words = avp.data;
+        }
+    }
     if (message)
-        *message = avp_find(answer->avps, AVP_ERROR_MESSAGE).data;
-    return (struct result){.code = avp_number(code, 0), .experimental = experimental};
+        *message = words;
+    return result;
 }
 
 void capabilities_write(struct buffer *out, const struct diameter_node *us,

@@ -29,16 +29,6 @@ bool avp_is_mandatory(const struct avp *avp)
     return avp->flags & AVP_FLAG_MANDATORY;
 }
 
-struct avp avp_blank(uint32_t id)
-{
-    return (struct avp){
-        .code = id & AVP_CODE_MASK,
-        .vendor = id & AVP_3GPP ? VENDOR_3GPP : 0,
-        .flags = (uint8_t)((id & AVP_3GPP ? AVP_FLAG_VENDOR : 0) |
-                           (id & AVP_M ? AVP_FLAG_MANDATORY : 0)),
-    };
-}
-
 struct avp avp_find(struct span avps, uint32_t id)
 {
     struct reader in = reader_of(avps);
@@ -72,28 +62,6 @@ void diameter_end(struct buffer *out, size_t start)
     store_be(out->data + start + AT_MESSAGE_LENGTH, LENGTH_SIZE, out->size - start);
 }
 
-/* Returns where its data goes, with the padding already behind that. */
-static inline uint8_t *avp_make(struct buffer *out, struct avp avp, size_t size)
-{
-    const size_t length = avp_header_size(avp.flags) + size;
-    const size_t padded = length + (0 - length) % 4;
-    uint8_t *start = buffer_extend(out, padded);
-    store_be(start + padded - 4, 4, 0);
-    store_be(start, 4, avp.code);
-    store_be(start + 4, 4,
-             (size_t)(avp.flags & (AVP_FLAG_VENDOR | AVP_FLAG_MANDATORY)) << 24 | length);
-    if (avp.flags & AVP_FLAG_VENDOR)
-        store_be(start + 8, 4, avp.vendor);
-    return start + avp_header_size(avp.flags);
-}
-
-size_t group_begin(struct buffer *out, uint32_t id)
-{
-    const size_t start = out->size;
-    avp_make(out, avp_blank(id), 0);
-    return start;
-}
-
 void group_end(struct buffer *out, size_t start)
 {
     const size_t length = out->size - start;
@@ -106,19 +74,9 @@ void avp_write(struct buffer *out, const struct avp *avp)
     bytes_copy(avp_make(out, *avp, avp->data.size), avp->data.data, avp->data.size);
 }
 
-void avp_write_bytes(struct buffer *out, uint32_t id, const uint8_t *bytes, size_t size)
-{
-    bytes_copy(avp_make(out, avp_blank(id), size), bytes, size);
-}
-
 void avp_write_text(struct buffer *out, uint32_t id, const char *text)
 {
     avp_write_bytes(out, id, (const uint8_t *)text, strlen(text));
-}
-
-void avp_write_number(struct buffer *out, uint32_t id, uint32_t number)
-{
-    store_be(avp_make(out, avp_blank(id), 4), 4, number);
 }
 
 /* 4.3.1: behind IANA's number for the address family. */

@@ -43,11 +43,33 @@ static inline size_t avp_header_size(uint8_t flags)
     return flags & AVP_FLAG_VENDOR ? 12 : 8;
 }
 
+/* The usual case, with one check of the bounds. */
+static inline bool avp_read_whole(struct avp *avp, struct reader *in)
+{
+    if (in->left < 12)
+        return false;
+    const uint8_t flags = in->next[4];
+    const size_t header = avp_header_size(flags);
+    const size_t length = load_be(in->next + 4, 4) & 0xffffff;
+    const size_t padded = length + (0 - length) % 4;
+    if (length < header || padded > in->left)
+        return false;
+    *avp = (struct avp){(uint32_t)load_be(in->next, 4),
+                        flags & AVP_FLAG_VENDOR ? (uint32_t)load_be(in->next + 8, 4) : 0,
+                        flags,
+                        {in->next + header, length - header}};
+    in->next += padded;
+    in->left -= padded;
+    return true;
+}
+
 /* False at the end, and at an AVP whose length is wrong, which sets the reader's `overrun`. */
 static inline bool avp_read(struct avp *avp, struct reader *in)
 {
     if (in->left == 0)
         return false;
+    if (avp_read_whole(avp, in))
+        return true;
     avp->code = read_u32(in);
     const uint32_t flags_and_length = read_u32(in);
     const size_t length = flags_and_length & 0xffffff;
@@ -73,19 +95,59 @@ struct avp avp_find(struct span avps, uint32_t id);
 /* `otherwise` unless it has four bytes. */
 uint32_t avp_number(struct avp avp, uint32_t otherwise);
 
-/* An AVP of this id with no data, as a Failed-AVP needs for one that is missing. */
-struct avp avp_blank(uint32_t id);
-
 /* Each `begin` returns what its `end` needs. */
 size_t diameter_begin(struct buffer *out, const struct diameter_message *header);
 void diameter_end(struct buffer *out, size_t start);
-size_t group_begin(struct buffer *out, uint32_t id);
 void group_end(struct buffer *out, size_t start);
 
 void avp_write(struct buffer *out, const struct avp *avp);
-void avp_write_bytes(struct buffer *out, uint32_t id, const uint8_t *bytes, size_t size);
 void avp_write_text(struct buffer *out, uint32_t id, const char *text);
-void avp_write_number(struct buffer *out, uint32_t id, uint32_t number);
 void avp_write_address(struct buffer *out, uint32_t id, const struct ip_address *address);
+
+/* The rest are inline, so that a constant id becomes a constant header. */
+
+/* An AVP of this id with no data, as a Failed-AVP needs for one that is missing. */
+static inline struct avp avp_blank(uint32_t id)
+{
+    return (struct avp){
+        .code = id & AVP_CODE_MASK,
+        .vendor = id & AVP_3GPP ? VENDOR_3GPP : 0,
+        .flags = (uint8_t)((id & AVP_3GPP ? AVP_FLAG_VENDOR : 0) |
+                           (id & AVP_M ? AVP_FLAG_MANDATORY : 0)),
+    };
+}
+
+/* Returns where its data goes, with the padding already behind that. */
+static inline uint8_t *avp_make(struct buffer *out, struct avp avp, size_t size)
+{
+    const size_t length = avp_header_size(avp.flags) + size;
+    const size_t padded = length + (0 - length) % 4;
+    uint8_t *start = buffer_extend(out, padded);
+    store_be(start + padded - 4, 4, 0);
+    store_be(start, 4, avp.code);
+    store_be(start + 4, 4,
+             (size_t)(avp.flags & (AVP_FLAG_VENDOR | AVP_FLAG_MANDATORY)) << 24 | length);
+    if (avp.flags & AVP_FLAG_VENDOR)
+        store_be(start + 8, 4, avp.vendor);
+    return start + avp_header_size(avp.flags);
+}
+
+static inline size_t group_begin(struct buffer *out, uint32_t id)
+{
+    const size_t start = out->size;
+    avp_make(out, avp_blank(id), 0);
+    return start;
+}
+
+static inline void avp_write_bytes(struct buffer *out, uint32_t id, const uint8_t *bytes,
+                                   size_t size)
+{
+    bytes_copy(avp_make(out, avp_blank(id), size), bytes, size);
+}
+
+static inline void avp_write_number(struct buffer *out, uint32_t id, uint32_t number)
+{
+    store_be(avp_make(out, avp_blank(id), 4), 4, number);
+}
 
 #endif

@@ -23,10 +23,17 @@ bool result_blame(struct result *result, uint32_t code, struct avp avp, const ch
 static const struct avp_rule *rule_for(const struct grammar *grammar, const struct avp *avp,
                                        uint64_t *bit)
 {
-    for (*bit = 1; grammar; grammar = grammar->base)
-        for (size_t i = 0; i < grammar->count; i++, *bit <<= 1)
-            if (avp_is(avp, grammar->rules[i].id))
+    const uint32_t id = (avp->code & AVP_CODE_MASK) | (avp->vendor ? AVP_3GPP : 0);
+    if (!avp_is(avp, id))
+        return NULL;
+    for (size_t before = 0; grammar; before += grammar->count, grammar = grammar->base) {
+        for (size_t i = 0; i < grammar->count; i++) {
+            if ((grammar->rules[i].id & (AVP_CODE_MASK | AVP_3GPP)) == id) {
+                *bit = UINT64_C(1) << (before + i);
                 return &grammar->rules[i];
+            }
+        }
+    }
     return NULL;
 }
 
@@ -48,6 +55,12 @@ static bool check_present(const struct grammar *grammar, uint64_t seen, struct r
 
 bool grammar_check(const struct grammar *grammar, struct span avps, struct result *fault)
 {
+    return grammar_gather(grammar, avps, NULL, 0, fault);
+}
+
+bool grammar_gather(const struct grammar *grammar, struct span avps, struct avp *wanted,
+                    size_t count, struct result *fault)
+{
     struct reader in = reader_of(avps);
     struct avp avp = {0};
     uint64_t seen = 0;
@@ -67,6 +80,9 @@ bool grammar_check(const struct grammar *grammar, struct span avps, struct resul
                 fault, rule->size == 4 ? DIAMETER_INVALID_AVP_LENGTH : DIAMETER_INVALID_AVP_VALUE,
                 avp, "an AVP has the wrong length");
         seen |= bit;
+        for (size_t i = 0; i < count; i++)
+            if (wanted[i].code == avp.code && wanted[i].vendor == avp.vendor)
+                wanted[i] = avp;
     }
     if (in.overrun)
         return result_blame(fault, DIAMETER_INVALID_AVP_LENGTH, avp, "an AVP's length is wrong");
@@ -83,9 +99,12 @@ const struct grammar origin_grammar = {origin_rules, COUNT_OF(origin_rules), NUL
 
 bool origin_check(struct span avps, struct result *fault)
 {
-    const struct avp names[] = {avp_find(avps, AVP_ORIGIN_HOST), avp_find(avps, AVP_ORIGIN_REALM)};
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (!is_host_name(names[i].data, HOST_NAME_LIMIT))
-            return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, names[i], "not a host name");
-    return true;
+    return name_check(avp_find(avps, AVP_ORIGIN_HOST), fault) &&
+           name_check(avp_find(avps, AVP_ORIGIN_REALM), fault);
+}
+
+bool name_check(struct avp name, struct result *fault)
+{
+    return is_host_name(name.data, HOST_NAME_LIMIT) ||
+           result_blame(fault, DIAMETER_INVALID_AVP_VALUE, name, "not a host name");
 }

@@ -34,8 +34,13 @@ struct grammar {
 /* An AVP that no rule names is passed over, unless it has the M flag. */
 bool grammar_check(const struct grammar *grammar, struct span avps, struct result *fault);
 
+/* The same, and in that one pass each of `wanted`, which start blank, becomes the AVP found. */
+bool grammar_gather(const struct grammar *grammar, struct span avps, struct avp *wanted,
+                    size_t count, struct result *fault);
+
 /* Origin-Host and Origin-Realm, which must be host names. */
 extern const struct grammar origin_grammar;
 bool origin_check(struct span avps, struct result *fault);
+bool name_check(struct avp name, struct result *fault);
 
 #endif

@@ -68,10 +68,12 @@ static bool may_relay_for(const struct diameter_peer *peer, const char *host)
     return allowed->items ? patterns_match(allowed, host) : !peer->certified;
 }
 
-bool peer_check_relaying(const struct diameter_peer *peer, struct span avps, struct result *fault)
+bool peer_check_relaying(const struct diameter_peer *peer, struct span origin_host,
+                         struct result *fault)
 {
     char host[HOST_NAME_LIMIT + 1];
-    copy_name(host, avps, AVP_ORIGIN_HOST);
+    memcpy(host, origin_host.data, origin_host.size);
+    host[origin_host.size] = '\0';
     return strcasecmp(host, peer->name.host) == 0 || may_relay_for(peer, host) ||
            result_refuse(fault, DIAMETER_AUTHORIZATION_REJECTED,
                          "this peer is not configured to relay for that host");

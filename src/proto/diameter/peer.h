@@ -33,6 +33,7 @@ enum peer_event peer_receive(struct diameter_peer *peer, enum frame frame,
                              struct error *why);
 
 /* Whether a request, which has passed origin_check, is the peer's own or one that it may relay. */
-bool peer_check_relaying(const struct diameter_peer *peer, struct span avps, struct result *fault);
+bool peer_check_relaying(const struct diameter_peer *peer, struct span origin_host,
+                         struct result *fault);
 
 #endif

@@ -133,7 +133,8 @@ bool gx_read_request(struct gx_request *request, const struct diameter_peer *pee
         return result_refuse(fault, DIAMETER_COMMAND_UNSUPPORTED,
                              "a PCRF does not answer this command");
     if (!grammar_check(&credit_control, avps, fault) || !origin_check(avps, fault) ||
-        !peer_check_relaying(peer, avps, fault) || !read_type(request, fault))
+        !peer_check_relaying(peer, avp_find(avps, AVP_ORIGIN_HOST).data, fault) ||
+        !read_type(request, fault))
         return false;
     if (request->type == CC_TERMINATION)
         return true;

@@ -64,21 +64,17 @@ static uint32_t origin_number(struct home *home, const struct s6a_request *reque
 }
 
 /* 5.2.3.1. */
-static enum outcome authenticate(struct buffer *out, struct home *home,
+static enum outcome authenticate(struct s6a_reply *reply, struct home *home,
                                  const struct diameter_peer *peer,
                                  const struct s6a_request *request)
 {
-    struct vector vectors[MAX_VECTORS];
-    struct auth_answer answer = {vectors, 0};
     struct auth_request auth = request->auth;
     auth.ind =
         peer->rule->ind == IND_BY_NODE ? node_ind(origin_number(home, request)) : peer->rule->ind;
-    const enum outcome outcome = home_authenticate(home, &auth, &answer);
-    const size_t start = begin(out, home, peer->us, request, outcome);
-    if (outcome == OUTCOME_OK)
-        write_vectors(out, &answer, request->visited);
-    answer_end(out, &request->message, start);
-    wipe(vectors, answer.count * sizeof *vectors);
+    const enum outcome outcome = home_authenticate(home, &auth, &reply->auth);
+    if (outcome != OUTCOME_OK)
+        answer_end(&reply->written, &request->message,
+                   begin(&reply->written, home, peer->us, request, outcome));
     return outcome;
 }
 
@@ -136,17 +132,36 @@ static enum outcome purge_or_notify(struct buffer *out, struct home *home,
     return outcome;
 }
 
-enum outcome s6a_serve(struct buffer *out, struct home *home, const struct diameter_peer *peer,
+enum outcome s6a_serve(struct s6a_reply *reply, struct home *home, const struct diameter_peer *peer,
                        const struct s6a_request *request)
 {
     switch (request->message.command) {
     case COMMAND_AUTHENTICATION_INFORMATION:
-        return authenticate(out, home, peer, request);
+        return authenticate(reply, home, peer, request);
     case COMMAND_UPDATE_LOCATION:
-        return update_location(out, home, peer, request);
+        return update_location(&reply->written, home, peer, request);
     default:
-        return purge_or_notify(out, home, peer, request);
+        return purge_or_notify(&reply->written, home, peer, request);
     }
+}
+
+void s6a_write_reply(struct buffer *out, const struct diameter_node *us,
+                     const struct s6a_request *request, const struct s6a_reply *reply)
+{
+    if (reply->written.size > 0) {
+        write_span(out, buffer_span(&reply->written));
+        return;
+    }
+    const struct result success = {.code = DIAMETER_SUCCESS};
+    const size_t start = answer_begin(out, us, &request->message, &success);
+    write_vectors(out, &reply->auth, request->visited);
+    answer_end(out, &request->message, start);
+}
+
+void s6a_reply_clear(struct s6a_reply *reply)
+{
+    wipe(reply->auth.vectors, reply->auth.count * sizeof *reply->auth.vectors);
+    buffer_free(&reply->written);
 }
 
 void s6a_write_outage(struct buffer *out, const struct diameter_node *us,

@@ -75,10 +75,13 @@ static const struct avp_rule notify_rules[] = {
     {AVP_EMERGENCY_SERVICES, AT_MOST_ONCE, 4},
 };
 
-static bool read_visited(struct s6a_request *request, const struct diameter_peer *peer,
-                         struct result *fault)
+/* What the check of the grammar picks out. */
+enum { USER, HOST, REALM, VISITED, EUTRAN_INFO, PICKED_COUNT };
+
+static bool read_visited(struct s6a_request *request, const struct avp *picked,
+                         const struct diameter_peer *peer, struct result *fault)
 {
-    const struct avp avp = avp_find(request->message.avps, AVP_VISITED_PLMN_ID);
+    const struct avp avp = picked[VISITED];
     memcpy(request->visited.b, avp.data.data, sizeof request->visited.b);
     if (strchr(plmn_format(request->visited).text, '?'))
         return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, avp, "not an MCC and an MNC");
@@ -87,14 +90,14 @@ static bool read_visited(struct s6a_request *request, const struct diameter_peer
                          "this peer is not configured for that visited network");
 }
 
-static bool read_authentication(struct s6a_request *request, const struct diameter_peer *peer,
-                                struct result *fault)
+static bool read_authentication(struct s6a_request *request, const struct avp *picked,
+                                const struct diameter_peer *peer, struct result *fault)
 {
     static const struct grammar grammar = {wanted_rules, COUNT_OF(wanted_rules), NULL};
     /* Number-Of-Requested-Vectors = 1, to show in a Failed-AVP what is missing. */
     static const uint8_t one_vector[] = {0, 0, 5,    0x82, 0xc0, 0, 0, 16,
                                          0, 0, 0x28, 0xaf, 0,    0, 0, 1};
-    const struct avp wanted = avp_find(request->message.avps, AVP_REQUESTED_EUTRAN_INFO);
+    const struct avp wanted = picked[EUTRAN_INFO];
     if (!wanted.data.data) {
         if (avp_find(request->message.avps, AVP_REQUESTED_UTRAN_GERAN_INFO).data.data)
             return result_refuse(fault, DIAMETER_UNABLE_TO_COMPLY,
@@ -118,23 +121,24 @@ static bool read_authentication(struct s6a_request *request, const struct diamet
                                   .has_resync = resync.left > 0};
     read_bytes(&resync, auth->resync.rand.b, sizeof auth->resync.rand.b);
     read_bytes(&resync, auth->resync.auts.b, sizeof auth->resync.auts.b);
-    return read_visited(request, peer, fault);
+    return read_visited(request, picked, peer, fault);
 }
 
-static bool read_location(struct s6a_request *request, const struct diameter_peer *peer,
-                          struct result *fault)
+static bool read_location(struct s6a_request *request, const struct avp *picked,
+                          const struct diameter_peer *peer, struct result *fault)
 {
     const uint32_t flags = avp_number(avp_find(request->message.avps, AVP_ULR_FLAGS), 0);
     request->rat = avp_number(avp_find(request->message.avps, AVP_RAT_TYPE), 0);
     /* No SGSN serves E-UTRAN, whatever its flags say. */
     request->domain = flags & ULR_FROM_MME || request->rat >= RAT_EUTRAN ? DOMAIN_MME : DOMAIN_SGSN;
-    return read_visited(request, peer, fault);
+    return read_visited(request, picked, peer, fault);
 }
 
 static const struct command {
     uint32_t code;
     struct grammar grammar;
-    bool (*read)(struct s6a_request *, const struct diameter_peer *, struct result *);
+    bool (*read)(struct s6a_request *, const struct avp *, const struct diameter_peer *,
+                 struct result *);
 } commands[] = {
     {COMMAND_AUTHENTICATION_INFORMATION,
      {authentication_rules, COUNT_OF(authentication_rules), &common},
@@ -144,30 +148,35 @@ static const struct command {
     {COMMAND_NOTIFY, {notify_rules, COUNT_OF(notify_rules), &common}, NULL},
 };
 
-static bool read_names(struct s6a_request *request, const struct diameter_peer *peer,
-                       struct result *fault)
+static bool read_names(struct s6a_request *request, const struct avp *picked,
+                       const struct diameter_peer *peer, struct result *fault)
 {
-    const struct span avps = request->message.avps;
-    const struct avp user = avp_find(avps, AVP_USER_NAME);
-    if (!origin_check(avps, fault))
+    const struct avp user = picked[USER];
+    if (!name_check(picked[HOST], fault) || !name_check(picked[REALM], fault))
         return false;
     request->identity = imsi_parse((const char *)user.data.data, user.data.size);
     if (!request->identity.packed)
         return result_blame(fault, DIAMETER_INVALID_AVP_VALUE, user, "not an IMSI");
-    request->origin_host = avp_find(avps, AVP_ORIGIN_HOST).data;
-    request->origin_realm = avp_find(avps, AVP_ORIGIN_REALM).data;
-    return peer_check_relaying(peer, avps, fault);
+    request->origin_host = picked[HOST].data;
+    request->origin_realm = picked[REALM].data;
+    return peer_check_relaying(peer, request->origin_host, fault);
 }
 
 bool s6a_read_request(struct s6a_request *request, const struct diameter_peer *peer,
                       struct result *fault)
 {
+    struct avp picked[PICKED_COUNT] = {[USER] = avp_blank(AVP_USER_NAME),
+                                       [HOST] = avp_blank(AVP_ORIGIN_HOST),
+                                       [REALM] = avp_blank(AVP_ORIGIN_REALM),
+                                       [VISITED] = avp_blank(AVP_VISITED_PLMN_ID),
+                                       [EUTRAN_INFO] = avp_blank(AVP_REQUESTED_EUTRAN_INFO)};
     for (const struct command *command = commands; command < commands + COUNT_OF(commands);
          command++)
         if (command->code == request->message.command)
-            return grammar_check(&command->grammar, request->message.avps, fault) &&
-                   read_names(request, peer, fault) &&
-                   (!command->read || command->read(request, peer, fault));
+            return grammar_gather(&command->grammar, request->message.avps, picked, PICKED_COUNT,
+                                  fault) &&
+                   read_names(request, picked, peer, fault) &&
+                   (!command->read || command->read(request, picked, peer, fault));
     return result_refuse(fault, DIAMETER_COMMAND_UNSUPPORTED,
                          "an HSS does not answer this command");
 }
