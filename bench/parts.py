@@ -88,7 +88,7 @@ def vectors(bench: Bench) -> Iterator[Row]:
           osmo_hlr(bench.scratch, bench.scratch / "plain.csv") as osmo):
         yield Row("Import, and start", f"{plain.import_seconds:.1f} s, and {plain.start_seconds:.1f} s")
         theirs, gsup, s6a, alias_gsup, alias_s6a = bench.turn_about({
-            "osmo-hlr, GSUP": bench.rate(plain, osmo, "--window", 8),
+            "osmo-hlr, GSUP": bench.rate(plain, osmo, "--window", 64),
             "plain, GSUP": bench.rate(plain, "gsup"),
             "plain, S6a": bench.rate(plain, "s6a"),
             "alias, GSUP": bench.rate(aliases, "gsup"),

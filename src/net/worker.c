@@ -11,6 +11,7 @@
 
 /* A batch ends after this long, so that slow jobs do not hold back the answers before them. */
 enum { BATCH_BUDGET_US = 10000, RETRY_LIMIT_US = 1000000, STALLED_AFTER_US = 5000000 };
+enum { QUICK_COMMIT_US = 2000 };
 
 struct queue {
     struct job *first;
@@ -46,8 +47,9 @@ struct worker {
     uint64_t busy_since_us; /* 0 between batches */
     struct worker_report published;
 
-    /* The thread's. */
+    /* The thread's, or the loop's while the thread has no job. */
     struct worker_report report;
+    uint64_t last_commit_us;
     uint64_t retry_at_us;
     const struct job *running;
     struct limiter searches;
@@ -121,19 +123,12 @@ static void run_group(struct worker *worker, struct queue *todo, struct queue *b
     }
 }
 
-/* Moves as many jobs from `todo` to `batch` as it deals with. */
-static bool run_batch(struct worker *worker, struct queue *todo, struct queue *batch)
+/* In a transaction, which it commits. Moves as many jobs from `todo` to `batch` as it runs. */
+static bool run_and_commit(struct worker *worker, struct queue *todo, struct queue *batch,
+                           uint64_t began_us)
 {
     struct open_site *site = worker->site;
     struct error error;
-    const uint64_t began_us = clock_monotonic_us();
-    const bool resting = began_us < worker->retry_at_us;
-    if (resting || !site_begin(site, &error)) {
-        if (!resting)
-            note_failure(worker, &error, began_us);
-        move_all(batch, todo);
-        return false;
-    }
     const uint64_t deadline_us = clock_monotonic_us() + BATCH_BUDGET_US;
     do
         run_group(worker, todo, batch);
@@ -145,14 +140,39 @@ static bool run_batch(struct worker *worker, struct queue *todo, struct queue *b
         note_failure(worker, &error, began_us);
         return false;
     }
-    if (changed)
-        durations_add(&worker->report.commits, clock_monotonic_us() - committing_us);
+    if (changed) {
+        worker->last_commit_us = clock_monotonic_us() - committing_us;
+        durations_add(&worker->report.commits, worker->last_commit_us);
+    }
     worker->report.tallies = site->home.context.tallies;
     worker->report.census = census_take(state);
     if (!worker->report.store_works)
         log_event(LOG_INFO, "the store works again");
     worker->report.store_works = true;
     return true;
+}
+
+static bool run_batch(struct worker *worker, struct queue *todo, struct queue *batch)
+{
+    struct error error;
+    const uint64_t began_us = clock_monotonic_us();
+    const bool resting = began_us < worker->retry_at_us;
+    if (!resting && site_begin(worker->site, &error))
+        return run_and_commit(worker, todo, batch, began_us);
+    if (!resting)
+        note_failure(worker, &error, began_us);
+    move_all(batch, todo);
+    return false;
+}
+
+/* Under the mutex. */
+static void hand_back(struct worker *worker, struct queue *batch, bool stored)
+{
+    for (struct job *job = batch->first; !stored && job; job = job->next)
+        job->stored = false;
+    worker->published = worker->report;
+    move_all(&worker->finished, batch);
+    uv_async_send(&worker->finished_signal);
 }
 
 static void work(void *argument)
@@ -174,22 +194,37 @@ static void work(void *argument)
         uv_mutex_unlock(&worker->mutex);
         struct queue batch = {0};
         const bool stored = run_batch(worker, &todo, &batch);
-        for (struct job *job = batch.first; job; job = job->next)
-            job->stored = stored;
         uv_mutex_lock(&worker->mutex);
         worker->busy_since_us = 0;
-        worker->published = worker->report;
-        move_all(&worker->finished, &batch);
-        uv_async_send(&worker->finished_signal);
+        hand_back(worker, &batch, stored);
     }
     uv_mutex_unlock(&worker->mutex);
+}
+
+/*
+ * Waking the thread and then the loop adds a third to a lone request. So if the thread has nothing
+ * else, and the store is at hand and has been quick, the loop does the thread's work itself.
+ */
+static bool run_lone_request(struct worker *worker)
+{
+    struct queue batch = {0};
+    if (worker->backlog > 1 || !worker->gathered.first->about.packed ||
+        !worker->report.store_works || worker->last_commit_us > QUICK_COMMIT_US ||
+        !store_begin_at_once(worker->site->store))
+        return false;
+    worker->site->home.context.now = clock_now();
+    const bool stored = run_and_commit(worker, &worker->gathered, &batch, clock_monotonic_us());
+    uv_mutex_lock(&worker->mutex);
+    hand_back(worker, &batch, stored);
+    uv_mutex_unlock(&worker->mutex);
+    return true;
 }
 
 /* Just before the loop sleeps, so that all that it has read goes into one batch. */
 static void hand_over(uv_prepare_t *handle)
 {
     struct worker *worker = handle->data;
-    if (!worker->gathered.first)
+    if (!worker->gathered.first || run_lone_request(worker))
         return;
     uv_mutex_lock(&worker->mutex);
     move_all(&worker->waiting, &worker->gathered);
@@ -281,6 +316,7 @@ void worker_submit(struct worker *worker, struct job *job)
 {
     job->submitted_us = clock_monotonic_us();
     job->delayed = false;
+    job->stored = true;
     worker->backlog++;
     push(&worker->gathered, job);
 }

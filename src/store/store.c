@@ -198,6 +198,21 @@ bool store_begin(struct store *store, struct error *error)
            (store_commit(store, error) && lock_and_catch_up(store, error));
 }
 
+bool store_begin_at_once(struct store *store)
+{
+    struct error ignored;
+    const unsigned patience_ms = store->patience_ms;
+    if (store->remote || !store->loaded || store->reconnected || store->state.changes.size > 0)
+        return false;
+    store->patience_ms = 0;
+    const bool entered = store_enter(store, ROWS_WRITE, &ignored);
+    store->patience_ms = patience_ms;
+    if (entered && !store->reconnected && store->found.stamp == store->head.stamp)
+        return true;
+    store_leave(store);
+    return false;
+}
+
 bool store_commit(struct store *store, struct error *error)
 {
     struct state *state = &store->state;

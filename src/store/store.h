@@ -57,6 +57,9 @@ bool store_refresh(struct store *store, struct error *error);
 /* The same, and keeps other writers out until store_commit or store_abandon. */
 bool store_begin(struct store *store, struct error *error);
 
+/* The same, if that needs no waiting and no catching up. Otherwise nothing has begun. */
+bool store_begin_at_once(struct store *store);
+
 /*
  * True once every change is durable. After a failure they may or may not be kept, so nothing that
  * rests on them may be answered; the store stays usable.
