@@ -3,7 +3,7 @@ import json
 import time
 from datetime import datetime, timedelta, timezone
 
-from harness import IMSI, Site, SiteTest
+from harness import IMSI, Site, SiteTest, wait_for
 from mme import Mme
 
 
@@ -53,6 +53,42 @@ class Aliases(SiteTest):
         self.assertEqual(mme.answer().hop, mme.hop)
         self.assertEqual(mme.answer().result, 2001)
         self.assertGreaterEqual(time.monotonic() - start, 0.7)
+
+    def test_one_peers_tokens_use_up_its_own_searches_and_nobody_elses(self):
+        self.site.configure("aliases: {bucket_size: 1, searches_per_second: 1, token_delay: 0ms}")
+        card = self.site.card(scheme="alias")
+        self.site.run("backup", "backup")
+        server = self.site.serve()
+        self.site.attach(card, server, "--count", 2)
+        self.site.run("restore", "backup")
+        lost = self.site.run("card", "identity", card)
+        flooder, honest = (Mme(self, server.port, f"mme{n}.test", source=f"127.0.0.{n}") for n in (2, 3))
+        decoy = honest.vector(lost)
+        token = decoy.rand + bytes.fromhex(self.auth(card, decoy)[1])
+        for _ in range(100):
+            flooder.send(318, flooder.air_avps(lost, resync=token))
+        results = [flooder.answer().result for _ in range(100)]
+        self.assertEqual((results[0], set(results)), (2001, {2001, -4181}))
+        self.assertGreater(results.count(-4181), 80)
+        self.assertEqual(self.auth(card, honest.vector(lost, resync=token))[0], "ok")
+        self.assertIn("127.0.0.2 sends more tokens", server.log())
+
+    def test_the_ledger_forgets_only_what_ended_before_its_retention(self):
+        self.site.configure("aliases: {sweep_interval: 1s}")
+        card = self.site.card(scheme="alias")
+        server = self.site.serve()
+        ended, held = (attempt["identity"] for attempt in self.site.attach(card, server, "--count", 2))
+        wait_for(lambda: self.site.json("resolve", ended)["until"])
+        server.stop()
+        self.site.configure("aliases: {sweep_interval: 1s, ledger_retention: 1h}")
+        server = self.site.serve()
+        time.sleep(2)
+        self.assertEqual(self.site.run("resolve", ended), IMSI)
+        server.stop()
+        self.site.configure("aliases: {sweep_interval: 1s, ledger_retention: 1s}")
+        self.site.serve()
+        wait_for(lambda: "nobody held" in self.site.call("resolve", ended).stderr)
+        self.assertEqual(self.site.run("resolve", held), IMSI)
 
     def test_a_card_recovers_from_a_restore_under_a_running_server(self):
         cards = [self.site.card(IMSI, "alias"), self.site.card("001010000000002", "plain")]
