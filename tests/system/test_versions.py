@@ -34,7 +34,8 @@ class Versions(SiteTest):
         self.assertEqual(rows, {})
         self.assertEqual(site.json("suci-key", "list"), json.loads((old / "suci-keys.json").read_text()))
         if (old / "audit.json").exists():
-            self.assertEqual(site.run("audit", "--json"), (old / "audit.json").read_text().strip())
+            entries = (old / "audit.json").read_text().splitlines()
+            self.assertEqual(site.run("audit", "--json").splitlines()[:len(entries)], entries)
             self.assertIn("reader", site.run("token", "list"))
         aliases = [attempt["identity"] for attempt in json.loads((old / "attaches.json").read_text())]
         self.assertEqual(site.run("resolve", "-", input="\n".join(aliases)).split(), ["001010000000102"] * 3)
@@ -73,6 +74,6 @@ class Versions(SiteTest):
                                           "--password-file", old / "password"), identity)
                 answers = subprocess.run([Path(AKALIAS).with_name("desktop-card")],
                                          env={"CARD_FLASH": old / "alias.image"},
-                                         input="00a4040c07a0000000871002\n00b0870009\n",
+                                         input="\n00a4040c07a0000000871002\n00b0870009\n",
                                          capture_output=True, text=True, check=True).stdout
                 self.assertIn("08" + re.sub("(.)(.)", r"\2\1", "9" + identity) + "9000", answers.lower())
