@@ -244,6 +244,3 @@ def delays(bench: Bench) -> Iterator[Row]:
     for quiet, busy in zip(idle, loaded):
         yield Row(f"Delay: {quiet['pair']}", "slower in {:.0%} idle ({} against {} µs), {:.0%} loaded".format(
             quiet["slower"], *quiet["medians_us"], busy["slower"]))
-
-
-PARTS = {part.__name__: part for part in (vectors, core, soak, large, ledger, delays)}
