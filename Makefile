@@ -32,7 +32,7 @@ test:
 	@scripts/install-packages build test
 	@$(CONFIGURE) -DAKALIAS_TESTS=ON >/dev/null
 	@$(COMPILE)
-	@ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
+	@ctest --test-dir $(BUILD) --parallel $$(($(JOBS) * 2)) --output-on-failure
 
 fuzz: SECONDS ?= 60
 fuzz:

@@ -1,5 +1,6 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
-find_package(Python3 REQUIRED COMPONENTS Interpreter)
+# The system's first, since only that one sees Debian's modules.
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 
 add_library(test_support STATIC unit/support.c unit/terminal.c)
 target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
@@ -63,7 +64,7 @@ set_target_properties(delay-probe desktop-card PROPERTIES EXCLUDE_FROM_ALL OFF)
 file(GLOB SYSTEM_TESTS CONFIGURE_DEPENDS system/test_*.py)
 foreach(source ${SYSTEM_TESTS})
     get_filename_component(name ${source} NAME_WE)
-    add_test(NAME system.${name} COMMAND Python3::Interpreter -B -m unittest -v ${name}
+    add_test(NAME system.${name} COMMAND ${PYTHON} -B -m unittest -v ${name}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/system)
     set_tests_properties(system.${name} PROPERTIES ENVIRONMENT AKALIAS=$<TARGET_FILE:akalias>
                          TIMEOUT 300)
