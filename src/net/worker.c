@@ -23,6 +23,7 @@ struct worker {
     uv_thread_t thread;
     uv_async_t finished_signal;
     uv_prepare_t hand_over;
+    uv_check_t after_reading;
     /* libuv's timers count whole milliseconds from their start, which would give that start away.
      */
     int delay_fd;
@@ -172,7 +173,6 @@ static void hand_back(struct worker *worker, struct queue *batch, bool stored)
         job->stored = false;
     worker->published = worker->report;
     move_all(&worker->finished, batch);
-    uv_async_send(&worker->finished_signal);
 }
 
 static void work(void *argument)
@@ -197,34 +197,16 @@ static void work(void *argument)
         uv_mutex_lock(&worker->mutex);
         worker->busy_since_us = 0;
         hand_back(worker, &batch, stored);
+        uv_async_send(&worker->finished_signal);
     }
     uv_mutex_unlock(&worker->mutex);
-}
-
-/*
- * Waking the thread and then the loop adds a third to a lone request. So if the thread has nothing
- * else, and the store is at hand and has been quick, the loop does the thread's work itself.
- */
-static bool run_lone_request(struct worker *worker)
-{
-    struct queue batch = {0};
-    if (worker->backlog > 1 || !worker->gathered.first->about.packed ||
-        !worker->report.store_works || worker->last_commit_us > QUICK_COMMIT_US ||
-        !store_begin_at_once(worker->site->store))
-        return false;
-    worker->site->home.context.now = clock_now();
-    const bool stored = run_and_commit(worker, &worker->gathered, &batch, clock_monotonic_us());
-    uv_mutex_lock(&worker->mutex);
-    hand_back(worker, &batch, stored);
-    uv_mutex_unlock(&worker->mutex);
-    return true;
 }
 
 /* Just before the loop sleeps, so that all that it has read goes into one batch. */
 static void hand_over(uv_prepare_t *handle)
 {
     struct worker *worker = handle->data;
-    if (!worker->gathered.first || run_lone_request(worker))
+    if (!worker->gathered.first)
         return;
     uv_mutex_lock(&worker->mutex);
     move_all(&worker->waiting, &worker->gathered);
@@ -291,6 +273,26 @@ static void collect(uv_async_t *handle)
     }
 }
 
+/*
+ * Waking the thread and then the loop adds a third to a lone request. So if the thread has nothing
+ * else, and the store is at hand and has been quick, the loop does the thread's work itself.
+ */
+static void run_lone_request(uv_check_t *handle)
+{
+    struct worker *worker = handle->data;
+    struct queue batch = {0};
+    if (worker->backlog != 1 || !worker->gathered.first || !worker->gathered.first->about.packed ||
+        !worker->report.store_works || worker->last_commit_us > QUICK_COMMIT_US ||
+        !store_begin_at_once(worker->site->store))
+        return;
+    worker->site->home.context.now = clock_now();
+    const bool stored = run_and_commit(worker, &worker->gathered, &batch, clock_monotonic_us());
+    uv_mutex_lock(&worker->mutex);
+    hand_back(worker, &batch, stored);
+    uv_mutex_unlock(&worker->mutex);
+    collect(&worker->finished_signal);
+}
+
 struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
 {
     struct worker *worker = allocate(1, sizeof *worker);
@@ -308,6 +310,9 @@ struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
     uv_poll_start(&worker->delay_timer, UV_READABLE, release_delayed);
     worker->finished_signal.data = worker->hand_over.data = worker->delay_timer.data = worker;
     uv_prepare_start(&worker->hand_over, hand_over);
+    uv_check_init(loop, &worker->after_reading);
+    worker->after_reading.data = worker;
+    uv_check_start(&worker->after_reading, run_lone_request);
     or_abort(uv_thread_create(&worker->thread, work, worker) == 0 ? worker : NULL);
     return worker;
 }
@@ -360,9 +365,9 @@ static void free_when_closed(uv_handle_t *handle)
 
 void worker_close(struct worker *worker)
 {
-    uv_handle_t *const handles[] = {(uv_handle_t *)&worker->finished_signal,
-                                    (uv_handle_t *)&worker->hand_over,
-                                    (uv_handle_t *)&worker->delay_timer};
+    uv_handle_t *const handles[] = {
+        (uv_handle_t *)&worker->finished_signal, (uv_handle_t *)&worker->hand_over,
+        (uv_handle_t *)&worker->after_reading, (uv_handle_t *)&worker->delay_timer};
     uv_mutex_lock(&worker->mutex);
     worker->closing = true;
     uv_cond_signal(&worker->wake);

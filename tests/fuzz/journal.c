@@ -2,6 +2,7 @@
 #include "scene.h"
 #include "state/ledger.h"
 #include "state/records.h"
+#include "state/sessions.h"
 
 enum { SLOTS = 2 * SLOTS_PER_PAGE, TEXTS = 4 * TEXTS_PER_PAGE };
 
@@ -35,6 +36,8 @@ static void lower_numbers(struct buffer *records)
             read_u8(&in);
             lower_number(records->data, &in, TEXTS);
             read_span(&in, read_u32(&in));
+        } else if (kind == RECORD_SESSION || kind == RECORD_NO_SESSION) {
+            sessions_apply(NULL, kind == RECORD_SESSION, &in);
         }
     }
 }
@@ -103,7 +106,7 @@ static void consult(struct reader *input)
 /* If the first byte is odd, a time and entries follow. Otherwise each piece is a journal's row. */
 bool fuzz_journal(struct reader *input)
 {
-    static struct state state;
+    static struct state state = {.shares_sessions = true};
     bool ok = true;
     if (read_u8(input) % 2) {
         consult(input);
