@@ -173,6 +173,27 @@ static void the_ledger_answers_across_its_runs(void **state)
     }
 }
 
+static void a_handle_begins_at_once_only_on_sqlite_and_if_nobody_else_has_written(void **state)
+{
+    struct scene *scene = *state;
+    struct store *ours = scene->sites[0].store;
+    struct open_site *other = &scene->sites[1];
+    assert_false(store_begin_at_once(ours));
+    assert_works(store_refresh(ours, error));
+    assert_int_equal(store_begin_at_once(ours), !*database);
+    store_abandon(ours);
+
+    assert_works(site_begin(other, error));
+    assert_false(store_begin_at_once(ours));
+    add_subscriber(&other->home, nth(1), SCHEME_PLAIN);
+    assert_works(store_commit(other->store, error));
+    assert_false(store_begin_at_once(ours));
+    assert_works(site_begin(other, error) && store_commit(other->store, error));
+    assert_works(store_begin(ours, error));
+    assert_non_null(state_find(&ours->state, nth(1)));
+    store_abandon(ours);
+}
+
 static void one_handle_writes_at_a_time(void **state)
 {
     struct open_site *sites = ((struct scene *)*state)->sites;
@@ -413,6 +434,7 @@ int main(int argc, char **argv)
         SCENE(every_handle_sees_the_same_while_the_journal_is_folded),
         SCENE(the_ledger_answers_across_its_runs),
         SCENE(one_handle_writes_at_a_time),
+        SCENE(a_handle_begins_at_once_only_on_sqlite_and_if_nobody_else_has_written),
         SCENE(a_failed_commit_is_made_good_or_forgotten),
         SCENE(a_missing_or_moved_row_is_noticed),
         SCENE(the_audit_log_is_in_order_and_shows_a_gap),
