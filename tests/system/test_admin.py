@@ -72,6 +72,17 @@ class Contract(AdminTest):
         self.assertEqual(api.seen, {(*key, int(status)) for key, operation in operations().items()
                                     for status in operation["responses"]})
 
+    def test_an_outage_leaves_the_metrics_to_the_tokens_as_they_were_last_judged(self):
+        removed = self.serve()
+        removed.ok("GET", "/metrics")
+        added = removed.but(token=self.token("new", "read"))
+        self.site.run("token", "remove", "all")
+        added.ok("GET", "/metrics")
+        for file in self.site.directory.glob("akalias.db*"):
+            file.unlink()
+        added.ok("GET", "/metrics")
+        removed.refuses(401, "Authorization", "GET", "/metrics")
+
     def test_promtool_accepts_the_metrics_which_count_the_api(self):
         need_program("promtool")
         api = self.serve()

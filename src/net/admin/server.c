@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/log.h"
 
-enum { COPY_INTERVAL_MS = 1000, CLERK_PATIENCE_MS = 3000 };
+enum { CLERK_PATIENCE_MS = 3000 };
 
 bool admin_may_start(struct admin_exchange *exchange)
 {
@@ -57,6 +57,7 @@ static void submit(struct admin_exchange *exchange, void (*run)(struct job *, st
 static void run_admission(struct job *job, struct home *home)
 {
     struct admin_exchange *exchange = (struct admin_exchange *)job;
+    token_copy_refresh(&exchange->server->copy, home);
     admin_admit(&exchange->request, &exchange->response, &home->context.state->texts[TEXT_TOKEN]);
 }
 
@@ -104,7 +105,9 @@ static void aside_done(void *exchange)
 
 static void run_begin(struct job *job, struct home *home)
 {
-    const struct admin_call call = call_of((struct admin_exchange *)job, home, NULL);
+    struct admin_exchange *exchange = (struct admin_exchange *)job;
+    const struct admin_call call = call_of(exchange, home, NULL);
+    token_copy_refresh(&exchange->server->copy, home);
     admin_begin(&call);
 }
 
@@ -124,7 +127,7 @@ static void answer_metrics(struct admin_exchange *exchange, bool token_is_checke
     struct admin_response *response = &exchange->response;
     if (!token_is_checked) {
         admin_response_free(response);
-        admin_admit(&exchange->request, response, &exchange->server->copy.tokens);
+        token_copy_admit(&exchange->server->copy, &exchange->request, response);
     }
     if (response->status)
         return;
@@ -159,26 +162,6 @@ void admin_serve(struct admin_exchange *exchange)
     }
 }
 
-static void copy_tokens(struct texts *to, const struct texts *from)
-{
-    for (uint32_t number = 1; number <= from->last || number <= to->last; number++)
-        if (!span_equal(texts_get(to, number), texts_get(from, number)))
-            texts_set(to, number, texts_get(from, number));
-}
-
-static void run_copy(struct job *job, struct home *home)
-{
-    copy_tokens(&((struct token_copy *)job)->fresh, &home->context.state->texts[TEXT_TOKEN]);
-}
-
-static void copy_done(struct job *job, bool stored)
-{
-    struct token_copy *copy = (struct token_copy *)job;
-    if (stored)
-        copy_tokens(&copy->tokens, &copy->fresh);
-    copy->due_ms = clock_monotonic_us() / 1000 + COPY_INTERVAL_MS;
-}
-
 static bool load_keys(void *self, struct error *error)
 {
     struct admin_server *server = self;
@@ -200,7 +183,7 @@ static bool start(void *self, const struct services *services, struct error *err
                                   .completed = exchange_completed,
                                   .owner = server,
                                   .patience_ms = UINT64_C(1000) * config->idle_timeout};
-    server->copy.job = (struct job){.run = run_copy, .done = copy_done};
+    token_copy_open(&server->copy);
     services->metrics->connections[METERED_ADMIN] = &server->connections.count;
     http_open(&server->connections, services->loop);
     clerk_start(&server->clerk, services->loop,
@@ -220,10 +203,7 @@ static void tick(void *self)
 {
     struct admin_server *server = self;
     http_tick(&server->connections);
-    if (clock_monotonic_us() / 1000 >= server->copy.due_ms) {
-        server->copy.due_ms = UINT64_MAX;
-        worker_submit(server->services.worker, &server->copy.job);
-    }
+    token_copy_tick(&server->copy, server->services.worker);
 }
 
 static bool reload(void *self, struct error *error)
@@ -246,8 +226,7 @@ static void close_server(void *self)
     http_close(&server->connections);
     clerk_close(&server->clerk);
     map_clear(&server->guesses.forgiven_at_ms);
-    texts_clear(&server->copy.fresh);
-    texts_clear(&server->copy.tokens);
+    token_copy_close(&server->copy);
 }
 
 const struct interface admin_interface = {

@@ -6,15 +6,8 @@
 #include "net/admin/clerk.h"
 #include "net/admin/connections.h"
 #include "net/admin/guesses.h"
+#include "net/admin/token_copy.h"
 #include "net/interface.h"
-
-/* The tokens as they were lately, so that the metrics can be read while the store is away. */
-struct token_copy {
-    struct job job; /* first, so that the job leads to the copy */
-    struct texts fresh;
-    struct texts tokens;
-    uint64_t due_ms;
-};
 
 struct admin_server {
     struct services services;
