@@ -43,16 +43,18 @@ static void check_milenage_set(const json_t *set)
     memset(&keys.opc, 0, sizeof keys.opc);
     aka_derive_opc(&keys, &op);
     assert_hex_at(keys.opc.b, 16, set, "opc");
-    milenage_f1(&mac, MAC_A, &keys, &in.rand, in.sqn, in.amf);
+    struct milenage run;
+    milenage_begin(&run, &keys, &in.rand);
+    milenage_f1(&mac, MAC_A, &run, in.sqn, in.amf);
     assert_hex_at(mac.b, sizeof mac.b, set, "f1");
-    milenage_f1(&mac, MAC_S, &keys, &in.rand, in.sqn, in.amf);
+    milenage_f1(&mac, MAC_S, &run, in.sqn, in.amf);
     assert_hex_at(mac.b, sizeof mac.b, set, "f1_star");
-    milenage_f2345(&response, &ak, &keys, &in.rand);
+    milenage_f2345(&response, &ak, &run);
     assert_hex_at(response.res.b, response.res.size, set, "f2");
     assert_hex_at(response.ck.b, sizeof response.ck.b, set, "f3");
     assert_hex_at(response.ik.b, sizeof response.ik.b, set, "f4");
     assert_hex_at(ak.b, sizeof ak.b, set, "f5");
-    milenage_f5_star(&ak, &keys, &in.rand);
+    milenage_f5_star(&ak, &run);
     assert_hex_at(ak.b, sizeof ak.b, set, "f5_star");
 }
 
