@@ -47,9 +47,21 @@ static void record(struct generator *generator, enum load_verdict verdict, const
         histogram_add(&result->latency_ns, generator->now_ns - due_ns);
 }
 
+static void prefetch_card(const struct load_card *card)
+{
+    enum { CACHE_LINE = 64 };
+    __builtin_prefetch(card);
+    __builtin_prefetch((const char *)card + CACHE_LINE);
+    __builtin_prefetch(&card->busy);
+}
+
 void load_finish(struct load *load, uint32_t call, enum load_verdict verdict, const char *reason)
 {
     struct generator *generator = (struct generator *)load;
+    /* Answers mostly come in order, and by now their cards have left the cache. */
+    const uint32_t soon = generator->free_calls[(generator->finished + PICKS_AHEAD) % load->window];
+    if (load->calls[soon].card)
+        prefetch_card(load->calls[soon].card);
     record(generator, verdict, reason, load->calls[call].due_ns);
     load->calls[call].card->busy = false;
     load->calls[call].card = NULL;
@@ -63,8 +75,7 @@ static struct load_card *pick_card(struct generator *generator)
     size_t *pick = &generator->picks[generator->begun % PICKS_AHEAD];
     size_t at = *pick;
     *pick = rng_below(&generator->load.rng, cards->count);
-    __builtin_prefetch(&cards->items[*pick]);
-    __builtin_prefetch(&cards->items[*pick].busy);
+    prefetch_card(&cards->items[*pick]);
     while (cards->items[at].busy)
         at = (at + 1) % cards->count;
     cards->items[at].busy = true;

@@ -38,9 +38,9 @@ void mme_write_location(struct buffer *out, const struct mme *mme, uint32_t id,
     diameter_end(out, start);
 }
 
-static bool read_exactly(uint8_t *to, size_t size, struct span avps, uint32_t id)
+static bool read_exactly(uint8_t *to, size_t size, struct span data)
 {
-    struct reader in = reader_of(avp_find(avps, id).data);
+    struct reader in = reader_of(data);
     read_bytes(&in, to, size);
     return reader_ended_cleanly(&in);
 }
@@ -48,15 +48,25 @@ static bool read_exactly(uint8_t *to, size_t size, struct span avps, uint32_t id
 bool mme_read_vector(struct eps_vector *vector, const struct diameter_message *answer)
 {
     const struct span info = avp_find(answer->avps, AVP_AUTHENTICATION_INFO).data;
-    const struct span avps = avp_find(info, AVP_E_UTRAN_VECTOR).data;
-    const size_t res_size = avp_find(avps, AVP_XRES).data.size;
+    struct reader in = reader_of(avp_find(info, AVP_E_UTRAN_VECTOR).data);
+    struct span rand = {0}, xres = {0}, autn = {0}, kasme = {0};
+    for (struct avp avp; avp_read(&avp, &in);) {
+        if (avp_is(&avp, AVP_RAND))
+            rand = avp.data;
+        else if (avp_is(&avp, AVP_XRES))
+            xres = avp.data;
+        else if (avp_is(&avp, AVP_AUTN))
+            autn = avp.data;
+        else if (avp_is(&avp, AVP_KASME))
+            kasme = avp.data;
+    }
     struct challenge *challenge = &vector->challenge;
-    vector->xres = (struct res){.size = (uint8_t)res_size};
-    return res_size >= RES_MIN_SIZE && res_size <= RES_MAX_SIZE &&
-           read_exactly(vector->xres.b, res_size, avps, AVP_XRES) &&
-           read_exactly(challenge->rand.b, sizeof challenge->rand.b, avps, AVP_RAND) &&
-           read_exactly(challenge->autn.b, sizeof challenge->autn.b, avps, AVP_AUTN) &&
-           read_exactly(vector->kasme.b, sizeof vector->kasme.b, avps, AVP_KASME);
+    vector->xres = (struct res){.size = (uint8_t)xres.size};
+    return xres.size >= RES_MIN_SIZE && xres.size <= RES_MAX_SIZE &&
+           read_exactly(vector->xres.b, xres.size, xres) &&
+           read_exactly(challenge->rand.b, sizeof challenge->rand.b, rand) &&
+           read_exactly(challenge->autn.b, sizeof challenge->autn.b, autn) &&
+           read_exactly(vector->kasme.b, sizeof vector->kasme.b, kasme);
 }
 
 void mme_read_subscription(struct mme_view *view, const struct diameter_message *answer)
