@@ -119,6 +119,16 @@ def daemon(command: list[object], port: int, directory: Path) -> Iterator[None]:
             process.terminate()
 
 
+def fill_hlr(path: Path, keys: Path) -> None:
+    rows = [line.split(",") for line in keys.read_text().splitlines()[1:]]
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executemany("INSERT INTO subscriber (id, imsi) VALUES (?, ?)",
+                             ((n, row[0]) for n, row in enumerate(rows, 1)))
+        database.executemany(
+            "INSERT INTO auc_3g (subscriber_id, algo_id_3g, k, opc) VALUES (?, 5, ?, ?)",
+            ((n, *row[1:]) for n, row in enumerate(rows, 1)))
+
+
 @contextmanager
 def osmo_hlr(directory: Path, keys: Path) -> Iterator[str]:
     """As Debian ships it, but that it logs only errors."""
@@ -126,15 +136,9 @@ def osmo_hlr(directory: Path, keys: Path) -> Iterator[str]:
         f"log stderr\n logging level set-all error\nline vty\n bind {PEER_HOST}\n"
         f"ctrl\n bind {PEER_HOST}\nhlr\n gsup\n  bind ip {PEER_HOST}\n")
     command: list[object] = ["osmo-hlr", "-c", "osmo-hlr.cfg", "-l", "hlr.db"]
-    run(*command, "--db-check", cwd=directory)
-    rows = [line.split(",") for line in keys.read_text().splitlines()[1:]]
-    with closing(sqlite3.connect(directory / "hlr.db")) as database, database:
-        database.executemany("INSERT INTO subscriber (id, imsi) VALUES (?, ?)",
-                             ((n, row[0]) for n, row in enumerate(rows, 1)))
-        database.executemany(
-            "INSERT INTO auc_3g (subscriber_id, algo_id_3g, k, opc) VALUES (?, 5, ?, ?)",
-            ((n, *row[1:]) for n, row in enumerate(rows, 1)))
-    del rows
+    if not (directory / "hlr.db").exists():
+        run(*command, "--db-check", cwd=directory)
+        fill_hlr(directory / "hlr.db", keys)
     with daemon(command, 4222, directory):
         yield f"gsup://{PEER_HOST}:4222"
 
