@@ -84,18 +84,15 @@ static void begin(void *self, struct load *load, uint32_t call)
 }
 
 static const char *confirm(struct registration *registration, struct load_card *card,
-                           const json_t *answer)
+                           const struct ausf_offer *offer)
 {
     struct keys_5g *keys = &registration->keys;
-    struct ausf_offer offer;
     struct response response;
-    if (!ausf_read_offer(&offer, answer))
-        return "an answer with no whole 5G-AKA challenge";
-    const char *fault = load_card_answer(card, &offer.challenge, &response);
+    const char *fault = load_card_answer(card, &offer->challenge, &response);
     if (fault)
         return fault;
-    kdf_5g(keys, &response, &offer.challenge, span_of_text(registration->amf->network.text));
-    if (memcmp(keys->hashed_res_star.b, offer.hashed_res_star.b, sizeof(struct res_star)) != 0)
+    kdf_5g(keys, &response, &offer->challenge, span_of_text(registration->amf->network.text));
+    if (memcmp(keys->hashed_res_star.b, offer->hashed_res_star.b, sizeof(struct res_star)) != 0)
         return "a wrong HXRES*";
     registration->confirming = true;
     registration->request.size = 0;
@@ -103,21 +100,54 @@ static const char *confirm(struct registration *registration, struct load_card *
                 (const char *[]){"{\"resStar\":\"",
                                  hex_of(keys->res_star.b, sizeof keys->res_star.b).text, "\"}",
                                  NULL});
-    submit(registration, "PUT", offer.path);
+    submit(registration, "PUT", offer->path);
     return NULL;
 }
 
 static const char *judge_result(const struct registration *registration, struct imsi identity,
-                                const json_t *answer)
+                                const struct ausf_result *result)
 {
-    struct ausf_result result;
-    if (!ausf_read_result(&result, answer))
-        return "a refusal of the right RES*";
-    if (!imsi_equal(result.supi, identity))
+    if (!imsi_equal(result->supi, identity))
         return "a wrong SUPI";
-    return memcmp(result.k_seaf.b, registration->keys.k_seaf.b, sizeof result.k_seaf.b) == 0
+    return memcmp(result->k_seaf.b, registration->keys.k_seaf.b, sizeof result->k_seaf.b) == 0
                ? NULL
                : "a wrong K_SEAF";
+}
+
+union answer {
+    struct ausf_offer offer;
+    struct ausf_result result;
+};
+
+static bool skim_answer(union answer *answer, const struct registration *registration)
+{
+    const struct sbi_transfer *transfer = &registration->transfer;
+    const struct span body = buffer_span(&transfer->received);
+    return transfer->complete && !transfer->fault && registration->reply.status / 100 == 2 &&
+           (registration->confirming ? ausf_skim_result(&answer->result, body)
+                                     : ausf_skim_offer(&answer->offer, body));
+}
+
+/* If it fails, it finishes the call. */
+static bool parse_answer(union answer *answer, const struct registration *registration,
+                         uint32_t call)
+{
+    struct load *load = registration->amf->load;
+    const struct sbi_reply *reply = &registration->reply;
+    struct error refusal;
+    bool whole = false;
+    if (!sbi_transfer_read(&registration->amf->client, &registration->transfer, &refusal) ||
+        !sbi_reply_succeeded(reply, &refusal))
+        load_finish(load, call, LOAD_REFUSED, refusal.text);
+    else if (registration->confirming ? ausf_read_result(&answer->result, reply->body)
+                                      : ausf_read_offer(&answer->offer, reply->body))
+        whole = true;
+    else
+        load_judge(load, call,
+                   registration->confirming ? "a refusal of the right RES*"
+                                            : "an answer with no whole 5G-AKA challenge");
+    json_decref(reply->body);
+    return whole;
 }
 
 static void take_answer(struct sbi_transfer *transfer)
@@ -125,20 +155,17 @@ static void take_answer(struct sbi_transfer *transfer)
     struct registration *registration = (struct registration *)transfer;
     struct load *load = registration->amf->load;
     const uint32_t call = (uint32_t)(registration - registration->amf->registrations);
-    struct error refusal;
-    const bool succeeded = sbi_transfer_read(&registration->amf->client, transfer, &refusal) &&
-                           sbi_reply_succeeded(&registration->reply, &refusal);
-    json_t *answer = registration->reply.body;
-    const char *fault = NULL;
-    if (!succeeded)
-        load_finish(load, call, LOAD_REFUSED, refusal.text);
-    else if (registration->confirming)
-        load_judge(load, call, judge_result(registration, load->calls[call].identity, answer));
-    else
-        fault = confirm(registration, load->calls[call].card, answer);
+    union answer answer;
+    if (!skim_answer(&answer, registration) && !parse_answer(&answer, registration, call))
+        return;
+    if (registration->confirming) {
+        load_judge(load, call,
+                   judge_result(registration, load->calls[call].identity, &answer.result));
+        return;
+    }
+    const char *fault = confirm(registration, load->calls[call].card, &answer.offer);
     if (fault)
         load_judge(load, call, fault);
-    json_decref(answer);
 }
 
 static bool receive(void *self, struct load *load, struct span *bytes, struct error *error)

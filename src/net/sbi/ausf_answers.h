@@ -21,6 +21,13 @@ struct ausf_result {
 /* False unless it is a whole success. */
 bool ausf_read_result(struct ausf_result *result, const json_t *answer);
 
+/*
+ * For load, where parsing would make the client the limit. They find the members in compact JSON
+ * and look at nothing else. If one fails, parse the body.
+ */
+bool ausf_skim_offer(struct ausf_offer *offer, struct span body);
+bool ausf_skim_result(struct ausf_result *result, struct span body);
+
 /* Empty if there is no such string. */
 const char *text_member(const json_t *object, const char *name);
 
