@@ -77,7 +77,7 @@ class SlowPeers(HardPeerTest):
         super().setUp()
         self.serve("s6a: {watchdog: 1s}\nsbi: {idle_timeout: 3s}")
 
-    def send_until_dropped(self, sources):
+    def send_until_dropped(self, sources, uncounted):
         """`sources` gives each peer a function for its next bytes. None of the peers reads."""
         unsent, sent, deadline = {peer.socket: b"" for peer in sources}, 0, time.monotonic() + 120
         more = {peer.socket: source for peer, source in sources.items()}
@@ -91,17 +91,18 @@ class SlowPeers(HardPeerTest):
                 unsent[peer] = unsent[peer] or more[peer]()
                 try:
                     size = peer.send(unsent[peer])
-                    unsent[peer], sent = unsent[peer][size:], sent + size
+                    unsent[peer], sent = unsent[peer][size:], sent + size * (peer is not uncounted.socket)
                 except ConnectionError:
                     del unsent[peer]
 
     def test_peers_that_never_read_are_dropped(self):
         asker, pinger, amf, pinging_amf = self.mme(), self.mme(), self.amf(), self.amf()
+        # A flood of pings ends the session at once. What follows is thrown away, as fast as it comes.
         self.send_until_dropped({
             asker: lambda: message(AIR, asker.air_avps(IMSI, 8)) * 200,
             pinger: lambda: message(DWR, pinger.origin(), 0x80, 0) * 500,
             amf: lambda: b"".join(amf.request(IMSI) for _ in range(200)),
-            pinging_amf: lambda: frame(PING, 0, 0, bytes(8)) * 500})
+            pinging_amf: lambda: frame(PING, 0, 0, bytes(8)) * 500}, uncounted=pinging_amf)
         self.assertGreaterEqual(self.server.log().count("is dropped: it is silent, or does not read"), 2)
         self.assert_unharmed(more_memory=64 * MIB)
 
