@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "net/peer_log.h"
 
-enum { READ_SIZE = 65536, CLOSE_PATIENCE_MS = 1000 };
+enum { READ_SIZE = 65536, EARLY_WRITE_SIZE = 65536, CLOSE_PATIENCE_MS = 1000 };
 
 struct listener {
     uv_tcp_t handle;
@@ -207,9 +207,9 @@ static void flush_all(uv_prepare_t *handle)
 void stream_send(struct stream *stream)
 {
     stream->set->unflushed = true;
-    /* An SCTP peer takes each write for one message. */
-    if (stream->transport == TRANSPORT_SCTP && stream->out.size > 0 && !is_dropped(stream) &&
-        !stream->shut_down)
+    /* An SCTP peer takes each write for one message. Others can begin on a long batch meanwhile. */
+    const size_t enough = stream->transport == TRANSPORT_SCTP ? 1 : EARLY_WRITE_SIZE;
+    if (stream->out.size >= enough && !stream->tls && !is_dropped(stream) && !stream->shut_down)
         write_out(stream, &stream->out);
 }
 

@@ -11,7 +11,7 @@
 
 /* A batch ends after this long, so that slow jobs do not hold back the answers before them. */
 enum { BATCH_BUDGET_US = 10000, RETRY_LIMIT_US = 1000000, STALLED_AFTER_US = 5000000 };
-enum { QUICK_COMMIT_US = 2000 };
+enum { QUICK_COMMIT_US = 2000, EARLY_HAND_OVER = 256 };
 
 struct queue {
     struct job *first;
@@ -32,6 +32,7 @@ struct worker {
 
     /* The loop's. */
     struct queue gathered;
+    size_t gathered_count; /* while there are any */
     struct queue delayed;
     size_t backlog;
     uint64_t collected_us; /* when the last job to come back had been submitted */
@@ -323,7 +324,11 @@ void worker_submit(struct worker *worker, struct job *job)
     job->delayed = false;
     job->stored = true;
     worker->backlog++;
+    worker->gathered_count = worker->gathered.first ? worker->gathered_count + 1 : 1;
     push(&worker->gathered, job);
+    /* Or the thread would idle while the loop reads a peer's whole window. */
+    if (worker->gathered_count == EARLY_HAND_OVER)
+        hand_over(&worker->hand_over);
 }
 
 size_t worker_backlog(const struct worker *worker)
