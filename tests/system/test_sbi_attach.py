@@ -20,6 +20,7 @@ class Attach(SiteTest):
         self.assertEqual([(a["identity"], a["attached"], a["msisdn"], a["apn"], len(a["rounds"]))
                           for a in self.attach(card, "--count", 2)],
                          [(IMSI, True, over_s6a["msisdn"], over_s6a["apn"], 1)] * 2)
+        self.assertNotIn("warning: sbi", self.server.log())
         self.assertIn("the AMF learns", self.site.run("attach", card, "--via", self.url))
 
     def test_an_alias_card_never_repeats_itself(self):

@@ -11,6 +11,7 @@
 #include "config/config.h"
 #include "net/sbi/ausf_answers.h"
 #include "net/sbi/uuid.h"
+#include "proto/sbi/callback.h"
 
 enum { TIMEOUT_MS = 10000 };
 
@@ -124,10 +125,10 @@ static bool register_amf(struct serving_amf *amf, const char *supi, struct error
     const struct imsi_text plmn = plmn_format(amf->options->plmn);
     const struct uuid_text id = uuid_derive(span_of_text("AMF"), amf->options->origin_host);
     char path[128];
-    json_t *body = or_abort(json_pack(
-        "{ss ss sb s{s{ss# ss} ss} ss}", "amfInstanceId", id.text, "deregCallbackUri",
-        "http://attach.invalid/dereg-notify", "initialRegistrationInd", true, "guami", "plmnId",
-        "mcc", plmn.text, 3, "mnc", plmn.text + 3, "amfId", "020040", "ratType", "NR"));
+    json_t *body = or_abort(
+        json_pack("{ss ss sb s{s{ss# ss} ss} ss}", "amfInstanceId", id.text, "deregCallbackUri",
+                  CALLBACK_NOWHERE, "initialRegistrationInd", true, "guami", "plmnId", "mcc",
+                  plmn.text, 3, "mnc", plmn.text + 3, "amfId", "020040", "ratType", "NR"));
     snprintf(path, sizeof path, "/nudm-uecm/v1/%s/registrations/amf-3gpp-access", supi);
     return ask(amf, "PUT", path, body, reason);
 }

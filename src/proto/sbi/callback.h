@@ -6,6 +6,9 @@
 
 enum { CALLBACK_URI_MAX = 255 };
 
+/* `akalias attach` takes no notices, but TS 29.503 makes it name a place for them. */
+#define CALLBACK_NOWHERE "http://attach.invalid/dereg-notify"
+
 struct callback {
     struct endpoint amf;
     char path[CALLBACK_URI_MAX + 32];

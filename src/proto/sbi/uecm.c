@@ -38,11 +38,12 @@ static void note_callback(const struct sbi_call *call, struct registration *regi
 {
     const char *uri = json_string_value(json_object_get(call->request->json, "deregCallbackUri"));
     struct error error;
-    const uint32_t number =
-        uri ? callback_store(call->home, uri, registration->identity, &error) : 0;
+    if (!uri || strcmp(uri, CALLBACK_NOWHERE) == 0)
+        return;
+    const uint32_t number = callback_store(call->home, uri, registration->identity, &error);
     if (number)
         registration->route.via = number;
-    else if (uri)
+    else
         log_event(LOG_WARNING, "sbi: the deregCallbackUri from %s will not be called: %s",
                   ip_format(&call->request->remote).text, error.text);
 }
