@@ -225,22 +225,30 @@ def probe(bench: Bench, site: Akalias) -> list[Figures]:
     return list(map(json.loads, output.splitlines()))
 
 
-def delays(bench: Bench) -> Iterator[Row]:
-    others = write_plain(bench.scratch / "others.csv", random_keys(bench.scale.subscribers // 10,
-                                                                   bench.scale.subscribers))
-    with bench.fresh_aliases() as aliases:
-        run(*aliases.command("import", others))
-        with serving(aliases):
-            idle = probe(bench, aliases)
-            with subprocess.Popen(aliases.command("bench", "--via", aliases.urls["gsup"], "--keys", others,
-                                                  "--rate", bench.scale.subscribers // 10,
-                                                  "--seconds", 86400)) as load:
-                try:
-                    loaded = probe(bench, aliases)
-                    if load.poll() is not None:
-                        raise SystemExit("the load ended before the probes did")
-                finally:
-                    load.terminate()
+def idle_and_loaded(bench: Bench, aliases: Akalias, others: Path) -> Iterator[Row]:
+    idle = probe(bench, aliases)
+    with subprocess.Popen(aliases.command("bench", "--via", aliases.urls["gsup"], "--keys", others, "--rate",
+                                          bench.scale.subscribers // 10, "--seconds", 86400)) as load:
+        try:
+            loaded = probe(bench, aliases)
+            if load.poll() is not None:
+                raise SystemExit("the load ended before the probes did")
+        finally:
+            load.terminate()
     for quiet, busy in zip(idle, loaded):
         yield Row(f"Delay: {quiet['pair']}", "slower in {:.0%} idle ({} against {} µs), {:.0%} loaded".format(
             quiet["slower"], *quiet["medians_us"], busy["slower"]))
+
+
+def delays(bench: Bench) -> Iterator[Row]:
+    count = bench.scale.subscribers
+    others = write_plain(bench.scratch / "others.csv", random_keys(count // 10, count))
+    with bench.fresh_aliases() as aliases:
+        run(*aliases.command("import", others))
+        with serving(aliases):
+            yield from idle_and_loaded(bench, aliases, others)
+            [(imsi, k, opc)] = random_keys(1, 2 * count)
+            run(*aliases.command("subscriber", "add", imsi, "--scheme", "alias", "--algorithm", "tuak",
+                                 "--k", k, "--opc", 2 * opc))
+            run(*aliases.command("card", "issue", imsi, "-o", aliases.directory / "tuak.json"))
+            yield from idle_and_loaded(bench, aliases, others)

@@ -13,6 +13,9 @@ foreach(source ${UNIT_TESTS})
     target_link_libraries(${name} PRIVATE test_support)
     add_test(NAME unit.${name} COMMAND ${name})
 endforeach()
+target_link_options(test_equal_work PRIVATE
+    LINKER:--wrap=akalias_aes_load_key,--wrap=akalias_aes_encrypt,--wrap=akalias_shake256_block
+    LINKER:--wrap=alias_derive_keys)
 
 add_subdirectory(faults)
 add_subdirectory(fuzz)
@@ -44,7 +47,7 @@ function(add_mutant name original replacement expected)
                          ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
 endfunction()
 add_mutant(no_recovery "if (!found)" "if (!found || found != holder)" "broken: a card is locked out")
-add_mutant(move_with_real_xres "vector->expected = decoy.expected" "(void)decoy"
+add_mutant(move_with_real_xres "decoy_spoil(context->rng, &vector->expected)" "(void)0"
            "broken: a card attached under an alias that it did not hold")
 add_mutant(token_ends_alias "context->tallies.moves++"
            "if (holds->next.packed) { pool_end(context, holds->next); holds->next.packed = 0; }

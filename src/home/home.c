@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "scheme/decoy.h"
 #include "scheme/pool.h"
 
 void home_open(struct home *home, const struct config *config, struct state *state, struct rng *rng)
@@ -115,8 +116,7 @@ static enum outcome authenticate_in_pool(struct home *home, const struct auth_re
         return OUTCOME_UNSAFE_SCHEME;
     if (!subscriber || subscriber->barred ||
         scheme_of(subscriber)->challenge(context, subscriber, request, answer) != CHALLENGE_MADE) {
-        scheme_make_decoy(context->rng, request, &answer->vectors[0]);
-        scheme_mimic_challenge(context->state, &answer->vectors[0]);
+        decoy_make(context, request, &answer->vectors[0]);
         answer->count = 1;
         context->tallies.decoys++;
     }

@@ -2,8 +2,6 @@
 
 #include "scheme/pool.h"
 
-enum { CACHE_LINE = 64 };
-
 void home_prefetch(const struct state *state, const struct imsi identities[PREFETCH_GROUP])
 {
     const struct map *aliases = &state->tables[TABLE_ALIASES];
@@ -16,10 +14,8 @@ void home_prefetch(const struct state *state, const struct imsi identities[PREFE
     for (size_t i = 0; i < PREFETCH_GROUP; i++) {
         const uint64_t *value = map_get(maps[i], identities[i].packed);
         if (value)
-            subscribers[i] = state_place(state, maps[i] == aliases ? lease_unpack(*value).slot
-                                                                   : (uint32_t)*value);
-        for (size_t at = 0; subscribers[i] && at < sizeof *subscribers[i]; at += CACHE_LINE)
-            __builtin_prefetch((const char *)subscribers[i] + at);
+            subscribers[i] = state_prefetch(state, maps[i] == aliases ? lease_unpack(*value).slot
+                                                                      : (uint32_t)*value);
     }
     for (size_t i = 0; i < PREFETCH_GROUP; i++)
         if (subscribers[i] && maps[i] == aliases)

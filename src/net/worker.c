@@ -302,6 +302,7 @@ struct worker *worker_start(uv_loop_t *loop, struct open_site *site)
         .store_works = true, .census = census_take(site->home.context.state)};
     site->home.context.may_search = may_search;
     site->home.context.gate = worker;
+    scheme_derive_keys_early(site->home.context.state);
     uv_mutex_init(&worker->mutex);
     uv_cond_init(&worker->wake);
     uv_async_init(loop, &worker->finished_signal, collect);

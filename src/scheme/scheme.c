@@ -4,7 +4,6 @@
 #include <strings.h>
 
 #include "aka/aka.h"
-#include "base/primitives.h"
 
 _Static_assert((int)SCHEME_COUNT <= (int)SCHEME_ID_LIMIT, "a subscriber has one bit for each");
 
@@ -61,25 +60,29 @@ struct amf pseudonym_amf(const struct auth_request *request)
     return (struct amf){{request->separation ? AMF_SEPARATION_BIT : 0, 0}};
 }
 
-void scheme_make_decoy(struct rng *rng, const struct auth_request *request, struct vector *vector)
+_Static_assert(sizeof(struct alias_keys) == sizeof((struct subscriber *)0)->derived, "they fit");
+
+static void derive_keys(struct subscriber *subscriber)
 {
-    const struct amf amf = pseudonym_amf(request);
-    rng_fill(rng, vector->challenge.rand.b, sizeof vector->challenge.rand);
-    rng_fill(rng, vector->challenge.autn.b, sizeof vector->challenge.autn);
-    bytes_copy(vector->challenge.autn.b + AUTN_AT_AMF, amf.b, sizeof amf.b);
-    vector->expected.res = (struct res){.size = RES_USUAL_SIZE};
-    rng_fill(rng, vector->expected.res.b, RES_USUAL_SIZE);
-    rng_fill(rng, vector->expected.ck.b, sizeof vector->expected.ck);
-    rng_fill(rng, vector->expected.ik.b, sizeof vector->expected.ik);
+    if (subscriber->scheme < SCHEME_COUNT && scheme_of(subscriber)->derive)
+        scheme_of(subscriber)
+            ->derive((struct alias_keys *)subscriber->derived, &subscriber->keys.k);
+    subscriber->has_derived = true;
 }
 
-void scheme_mimic_challenge(struct state *state, const struct vector *decoy)
+const struct alias_keys *scheme_keys(struct subscriber *subscriber)
 {
-    struct credentials keys = {.k.size = AES_BLOCK, .res_size = RES_USUAL_SIZE};
-    struct vector unused = *decoy;
-    bytes_copy(keys.k.b, decoy->expected.ck.b, AES_BLOCK);
-    akalias_aes_load_key(decoy->expected.ik.b);
-    akalias_aes_encrypt(unused.challenge.rand.b, 1);
-    aka_make_vector(&unused, &keys, (struct sqn){0}, (struct amf){{0}});
-    state_pad_like_challenge(state);
+    if (!subscriber->has_derived)
+        derive_keys(subscriber);
+    return (const struct alias_keys *)subscriber->derived;
+}
+
+void scheme_derive_keys_early(struct state *state)
+{
+    state->prepare = derive_keys;
+    for (uint32_t slot = 0; slot < state->slot_count; slot++) {
+        struct subscriber *subscriber = state_slot(state, slot);
+        if (subscriber && subscriber->has_bucket)
+            derive_keys(subscriber);
+    }
 }

@@ -130,11 +130,11 @@ static inline const struct scheme *scheme_of(const struct subscriber *subscriber
 /* If the scheme conceals, the card must be saved before this leaves it. */
 struct identity_text scheme_identity(struct card_state *card, struct plmn home, struct rng *rng);
 
-/* A random vector in the shape of a pseudonym's real one. */
-void scheme_make_decoy(struct rng *rng, const struct auth_request *request, struct vector *vector);
+/* What the scheme derives from K, which is done when it is first needed. */
+const struct alias_keys *scheme_keys(struct subscriber *subscriber);
 
-/* Changes nothing, but costs about what an alias's real vector does, in time and in the journal. */
-void scheme_mimic_challenge(struct state *state, const struct vector *decoy);
+/* From now on, before it is needed, or a search's time would tell that it is a bucket's first. */
+void scheme_derive_keys_early(struct state *state);
 
 /* Every pseudonym gets the same AMF and length of RES, or they would be a label. */
 struct credentials pseudonym_credentials(const struct subscriber *subscriber);

@@ -13,6 +13,7 @@ void state_clear(struct state *state)
 {
     const uint64_t epoch = state->epoch;
     const bool shares_sessions = state->shares_sessions;
+    void (*const prepare)(struct subscriber *) = state->prepare;
     sessions_clear(state);
     for (size_t i = 0; i < state->page_capacity; i++)
         release(state->pages[i], SLOTS_PER_PAGE * sizeof(struct subscriber));
@@ -32,6 +33,7 @@ void state_clear(struct state *state)
     wipe(state, sizeof *state);
     state->epoch = epoch + 1;
     state->shares_sessions = shares_sessions;
+    state->prepare = prepare;
 }
 
 static struct subscriber *place_of(const struct state *state, uint32_t slot)
@@ -57,9 +59,16 @@ struct subscriber *state_slot(const struct state *state, uint32_t slot)
     return place_of(state, slot);
 }
 
-const struct subscriber *state_place(const struct state *state, uint32_t slot)
+const struct subscriber *state_prefetch(const struct state *state, uint32_t slot)
 {
-    return slot < state->slot_count ? place_of(state, slot) : NULL;
+    enum { CACHE_LINE = 64 };
+    if (slot >= state->slot_count)
+        return NULL;
+    const struct subscriber *place = place_of(state, slot);
+    for (size_t at = 0; at < sizeof *place; at += CACHE_LINE)
+        __builtin_prefetch((const char *)place + at);
+    __builtin_prefetch((const char *)(place + 1) - 1); /* slots do not start on a line */
+    return place;
 }
 
 struct subscriber *state_find(const struct state *state, struct imsi imsi)
@@ -91,6 +100,15 @@ static void leave_bucket(struct state *state, const struct subscriber *subscribe
     bucket->slots[at] = bucket->slots[--bucket->count];
 }
 
+static void note_member(struct state *state, struct subscriber *member)
+{
+    const struct credentials *keys = &member->keys;
+    if (keys->algorithm == ALGORITHM_TUAK && keys->iterations > state->most_tuak_iterations)
+        state->most_tuak_iterations = keys->iterations;
+    if (state->prepare)
+        state->prepare(member);
+}
+
 /* Gives a slot new contents, which may be nobody, and keeps the derived state in step. */
 static struct subscriber *set_slot(struct state *state, uint32_t slot, const struct subscriber *to)
 {
@@ -112,6 +130,8 @@ static struct subscriber *set_slot(struct state *state, uint32_t slot, const str
         state->scheme_counts[place->scheme]++;
         if (place->has_bucket && !same_bucket)
             join_bucket(state, place);
+        if (place->has_bucket)
+            note_member(state, place);
         map_put(&state->slot_by_imsi, place->imsi.packed, slot);
     } else if (slot < state->no_free_slot_below) {
         state->no_free_slot_below = slot;

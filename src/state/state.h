@@ -65,6 +65,9 @@ struct state {
     struct texts texts[TEXT_KIND_COUNT];
     bool shares_sessions;      /* see sessions.h; it outlasts state_clear */
     struct expiring *sessions; /* a table of each kind, or NULL */
+    /* If set, it sees each subscriber in a bucket that is put or loaded. It outlasts state_clear.
+     */
+    void (*prepare)(struct subscriber *subscriber);
 
     /* Derived from the above. */
     struct map slot_by_imsi;
@@ -72,6 +75,7 @@ struct state {
     size_t bucket_capacity;
     uint32_t scheme_counts[SCHEME_ID_LIMIT];
     uint32_t no_free_slot_below;
+    uint8_t most_tuak_iterations; /* of any in a bucket since the state was loaded; 0 if none */
 
     /* For the store. */
     struct buffer changes;
@@ -86,8 +90,8 @@ void state_clear(struct state *state);
 struct subscriber *state_slot(const struct state *state, uint32_t slot);
 struct subscriber *state_find(const struct state *state, struct imsi imsi);
 
-/* Free or not, and without reading it. NULL beyond the last. */
-const struct subscriber *state_place(const struct state *state, uint32_t slot);
+/* Starts to bring a slot, free or not, into the cache, and returns it. NULL beyond the last. */
+const struct subscriber *state_prefetch(const struct state *state, uint32_t slot);
 
 struct bucket state_bucket(const struct state *state, size_t bucket);
 

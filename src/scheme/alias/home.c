@@ -2,19 +2,10 @@
 #include "aka/aka.h"
 #include "base/secret.h"
 #include "scheme/alias/keys.h"
+#include "scheme/alias/search.h"
 #include "scheme/alias/wire.h"
+#include "scheme/decoy.h"
 #include "scheme/pool.h"
-
-_Static_assert(sizeof(struct alias_keys) == sizeof((struct subscriber *)0)->derived, "they fit");
-
-static const struct alias_keys *keys_of(struct subscriber *subscriber)
-{
-    struct alias_keys *keys = (struct alias_keys *)subscriber->derived;
-    if (!subscriber->has_derived)
-        alias_derive_keys(keys, &subscriber->keys.k);
-    subscriber->has_derived = true;
-    return keys;
-}
 
 /*
  * A counter inherited from a stock SIM may be too high for tokens. The new card has seen no SQN,
@@ -30,74 +21,20 @@ static void issue(struct scheme_context *context, struct subscriber *subscriber,
                   struct card_state *card)
 {
     begin_with_card(subscriber);
-    card->alias = *keys_of(subscriber);
+    card->alias = *scheme_keys(subscriber);
     card->bucket = subscriber->bucket;
     memcpy(card->k_group.b, context->state->site.k_group, sizeof card->k_group);
-}
-
-/* A mask. */
-static uint64_t made_token(struct subscriber *subscriber, const struct auth_request *request,
-                           uint64_t *count)
-{
-    if (subscriber->scheme != SCHEME_ALIAS)
-        return 0;
-    return token_open(count, &keys_of(subscriber)->token, &request->resync, request->identity);
-}
-
-static struct bucket largest_bucket(const struct state *state)
-{
-    struct bucket largest = {0};
-    for (size_t number = 0; number < state->bucket_capacity; number++)
-        if (state->buckets[number].count > largest.count)
-            largest = state->buckets[number];
-    return largest;
-}
-
-/*
- * To the end, and on through the largest bucket, so that the time taken gives neither the
- * subscriber's place nor the bucket: requests behind this one wait for it, and can see that time.
- */
-static struct subscriber *search_bucket(struct scheme_context *context, uint16_t number,
-                                        const struct auth_request *request, uint64_t *count)
-{
-    const struct bucket bucket = state_bucket(context->state, number);
-    if (bucket.count == 0)
-        return NULL;
-    const struct bucket largest = largest_bucket(context->state);
-    if (context->may_search && !context->may_search(context->gate, largest.count)) {
-        context->tallies.refused_searches++;
-        return NULL;
-    }
-    uint64_t found = SLOT_LIMIT;
-    for (size_t i = 0; i < largest.count; i++) {
-        const uint32_t slot = (i < bucket.count ? bucket : largest).slots[i];
-        struct subscriber *candidate = state_slot(context->state, slot);
-        uint64_t candidate_count = 0;
-        const uint64_t made =
-            made_token(candidate, request, &candidate_count) & mask_if_above(bucket.count, i);
-        found = mask_select(made, slot, found);
-        *count = mask_select(made, candidate_count, *count);
-    }
-    return state_slot(context->state, (uint32_t)declassify(found));
 }
 
 /* Step 2. */
 static struct subscriber *recover(struct scheme_context *context, struct subscriber *holder,
                                   const struct auth_request *request)
 {
-    struct key_group k_group;
-    memcpy(k_group.b, context->state->site.k_group, sizeof k_group);
-    const uint16_t bucket = (uint16_t)declassify(token_bucket(&request->resync.auts, &k_group));
-    wipe(&k_group, sizeof k_group);
-
     uint64_t count = 0;
-    struct subscriber *found = holder;
-    if (!holder || holder->bucket != bucket || !declassify(made_token(holder, request, &count)))
-        found = search_bucket(context, bucket, request, &count);
+    struct subscriber *found = search_token_maker(context, holder, request, &count);
     if (!found)
         return NULL;
     context->tallies.recoveries++;
-    count = declassify(count);
     if (!subscriber_has_card(found)) { /* a backup from before the card was issued */
         begin_with_card(found);
         found->issued |= 1U << SCHEME_ALIAS;
@@ -169,14 +106,12 @@ static void make_vector(struct scheme_context *context, struct subscriber *subsc
     struct credentials keys = pseudonym_credentials(subscriber);
     rng_fill(context->rng, offer.salt, sizeof offer.salt);
     offer.salt[0] = (uint8_t)(offer.salt[0] % SALT_MOVE_FLAG + (move ? SALT_MOVE_FLAG : 0));
-    offer_seal(&vector->challenge.rand, &keys_of(subscriber)->rand, &offer);
+    offer_seal(&vector->challenge.rand, &scheme_keys(subscriber)->rand, &offer);
     aka_make_vector(vector, &keys, subscriber->sqn, pseudonym_amf(request));
     wipe(&keys, sizeof keys);
-    if (move) { /* the card must not attach under an alias that it does not hold */
-        struct vector decoy;
-        scheme_make_decoy(context->rng, request, &decoy);
-        vector->expected = decoy.expected;
-    }
+    decoy_even_out(context->state, &subscriber->keys);
+    if (move) /* the card must not attach under an alias that it does not hold */
+        decoy_spoil(context->rng, &vector->expected);
 }
 
 static enum challenge_result challenge(struct scheme_context *context,
