@@ -14,6 +14,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/aes_engine.h"
 #include "base/memory.h"
 #include "base/secret.h"
 
@@ -21,7 +22,7 @@ enum { SALT_SIZE = 16, TAG_SIZE = 16, SHAKE256_RATE = 136, GCM_STEP = 1 << 20 };
 
 /* Making a context costs far more than using it, so each thread keeps its own. */
 struct contexts {
-    EVP_CIPHER_CTX *encrypt;
+    struct aes_engine aes;
     EVP_CIPHER_CTX *decrypt;
     EVP_CIPHER_CTX *gcm;
     EVP_CIPHER_CTX *cbc;
@@ -48,7 +49,7 @@ static void require(int result)
 static void free_contexts(void *memory)
 {
     struct contexts *contexts = memory;
-    EVP_CIPHER_CTX_free(contexts->encrypt);
+    aes_engine_close(&contexts->aes);
     EVP_CIPHER_CTX_free(contexts->decrypt);
     EVP_CIPHER_CTX_free(contexts->gcm);
     EVP_CIPHER_CTX_free(contexts->cbc);
@@ -92,32 +93,38 @@ static EVP_MAC_CTX *new_hmac(enum hash kind)
     return context;
 }
 
-static struct contexts *contexts(void)
+static struct contexts *make_contexts(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    if (this_thread)
-        return this_thread;
     this_thread = allocate(1, sizeof *this_thread);
     *this_thread = (struct contexts){
-        .encrypt = new_cipher(EVP_aes_128_ecb(), 1),
         .decrypt = new_cipher(EVP_aes_128_ecb(), 0),
         .gcm = new_cipher(EVP_aes_256_gcm(), 1),
         .cbc = new_cipher(EVP_aes_128_cbc(), 1),
         .shake256 = new_digest(EVP_shake256()),
     };
+    require(aes_engine_open(&this_thread->aes));
     pthread_once(&once, register_thread_exit);
     pthread_setspecific(thread_exit, this_thread);
     return this_thread;
 }
 
+static inline struct contexts *contexts(void)
+{
+    return this_thread ? this_thread : make_contexts();
+}
+
 void akalias_aes_load_key(const uint8_t key[16])
 {
-    require(EVP_EncryptInit_ex2(contexts()->encrypt, NULL, key, NULL, NULL));
+    const struct aes_engine *aes = &contexts()->aes;
+    require(aes->load_key(aes->context, key, AES_BLOCK, NULL, 0, NULL));
 }
 
 void akalias_aes_encrypt(uint8_t *blocks, size_t count)
 {
-    require(EVP_Cipher(contexts()->encrypt, blocks, blocks, (unsigned)count * AES_BLOCK) > 0);
+    const struct aes_engine *aes = &contexts()->aes;
+    size_t size = count * AES_BLOCK;
+    require(aes->encrypt(aes->context, blocks, &size, size, blocks, size));
 }
 
 void akalias_aes_decrypt(const uint8_t key[16], uint8_t block[16])
