@@ -3,6 +3,7 @@
 #include "aka/aka.h"
 #include "base/primitives.h"
 #include "base/secret.h"
+#include "scheme/alias/wire.h"
 #include "scheme/pool.h"
 
 static const struct credentials blank_keys = {.k.size = AES_BLOCK, .res_size = RES_USUAL_SIZE};
@@ -12,12 +13,15 @@ void decoy_make(struct scheme_context *context, const struct auth_request *reque
                 struct vector *vector)
 {
     struct credentials keys = blank_keys;
+    struct key_rand k_rand;
+    struct lease lease;
     rng_fill(context->rng, keys.k.b, AES_BLOCK);
-    vector->challenge.rand = (struct rand){{0}};
-    akalias_aes_load_key(keys.k.b);
-    akalias_aes_encrypt(vector->challenge.rand.b, 1);
+    memcpy(k_rand.b, keys.k.b, sizeof k_rand.b);
+    pool_lease(context->state, request->identity, &lease); /* as pool_mark_presented does */
+    offer_seal(&vector->challenge.rand, &k_rand, &(struct offer){0});
     aka_make_vector(vector, &keys, (struct sqn){0}, pseudonym_amf(request));
     wipe(&keys, sizeof keys);
+    wipe(&k_rand, sizeof k_rand);
     decoy_even_out(context->state, &blank_keys);
     state_pad_like_challenge(context->state);
 }

@@ -122,7 +122,8 @@ static enum challenge_result challenge(struct scheme_context *context,
     const uint64_t seq = sqn_seq(subscriber->sqn, IND_BITS) + 1;
     if (seq >= ALIAS_SEQ_LIMIT)
         return CHALLENGE_NO_SQN;
-    const bool move = pool_holder(context->state, request->identity) != subscriber;
+    const bool move =
+        request->has_resync && pool_holder(context->state, request->identity) != subscriber;
     const struct imsi offered = move ? offer_in_move(context, subscriber)
                                      : offer_to_holder(context, subscriber, request->identity);
     state_save_holdings(context->state, subscriber);
