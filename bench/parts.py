@@ -98,8 +98,9 @@ def vectors(bench: Bench) -> Iterator[Row]:
         yield ratio("alias against plain, over GSUP", alias_gsup, gsup, 0.7)
         yield ratio("alias against plain, over S6a", alias_s6a, s6a, 0.7)
 
-        rounds = [[plain.load(via, bench.scale.seconds, "--window", 1)["latency_ms"]
-                   for via in ("gsup", osmo)] for _ in range(bench.scale.rounds)]
+        # Short turns, since the disk's speed drifts by more than the servers differ.
+        rounds = [[plain.load(via, 1, "--window", 1)["latency_ms"] for via in ("gsup", osmo)]
+                  for _ in range(bench.scale.rounds * bench.scale.seconds)]
         for quantile in "p50", "p99":
             ours, other = (median(latency[quantile] for latency in column) for column in zip(*rounds))
             yield Row(f"One at a time, {quantile}, against osmo-hlr",
