@@ -19,7 +19,7 @@ static struct work {
 } work;
 
 #define WRAP(name, real, counting) \
-    __typeof__(name) real __asm__("__real_" #name), counting __asm__("__wrap_" #name)
+    __typeof__(name)(real) __asm__("__real_" #name), (counting) __asm__("__wrap_" #name)
 WRAP(akalias_aes_load_key, real_load_key, count_load_key);
 WRAP(akalias_aes_encrypt, real_encrypt, count_encrypt);
 WRAP(akalias_shake256_block, real_shake, count_shake);

@@ -166,6 +166,14 @@ static unsigned attempt(struct world *world, unsigned who, unsigned loss)
     return 0;
 }
 
+/* A stated limit: the card takes no offer from a server that a restore has left behind it. */
+static bool is_ahead_of_restore(const struct world *world, unsigned who)
+{
+    const struct subscriber *subscriber = state_find(&world->network->state, world->imsis[who]);
+    const struct sqn highest = seq_array_highest(&world->cards[who].state.accepted);
+    return world->era > 0 && sqn_seq(subscriber->sqn, IND_BITS) < sqn_seq(highest, IND_BITS);
+}
+
 static void attach_undisturbed(struct world *world)
 {
     const unsigned who = honest_card(world);
@@ -182,7 +190,7 @@ static void attach_undisturbed(struct world *world)
         card_reset(card);
         require(world, attempt(world, who, 0) > 0, "a card is locked out");
     }
-    world->steady[who] = true;
+    world->steady[who] = !is_ahead_of_restore(world, who);
     world->seen.attaches++;
 
     const struct registration registration = {card->state.active, DOMAIN_MME, {1, 1}};
@@ -191,7 +199,8 @@ static void attach_undisturbed(struct world *world)
     require(world, !subscription.msisdn.packed, "the serving network got a stable value");
     require(world,
             !imsi_equal(card->state.next, card->state.active) ||
-                world->home->context.tallies.refused_draws > refused,
+                world->home->context.tallies.refused_draws > refused ||
+                is_ahead_of_restore(world, who),
             "a card was offered no new alias");
 }
 
@@ -211,7 +220,8 @@ static void guess(struct world *world)
         card->next};
     struct resync junk;
     rng_fill(&world->network->rng, (uint8_t *)&junk, sizeof junk);
-    request(world, guesses[below(world, COUNT_OF(guesses))], one_in(world, 5) ? &junk : NULL);
+    const struct imsi alias = guesses[below(world, COUNT_OF(guesses))];
+    request(world, alias, one_in(world, 5) ? &junk : NULL);
 }
 
 static void ask_for_a_permanent_imsi(struct world *world)
