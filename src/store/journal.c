@@ -10,6 +10,7 @@ enum {
     PASS_MIN_BYTES = 1 << 20,
     PASS_BYTES_PER_ITEM = 64, /* a subscriber, or a pseudonym */
     TRIM_ROWS = 8,
+    TRIM_PACE = 8,
     /* A batch this large is an import, and goes straight into the pages. */
     LARGE_BATCH = 32 << 20,
 };
@@ -116,6 +117,15 @@ static uint64_t pass_interval(const struct head *head, const struct state *state
                                                         : PASS_MIN_BYTES;
 }
 
+/*
+ * Deleting a row reads all of it, and old rows may be of any size. So a commit takes a share of
+ * them, in step with its share of the interval, by whose end e^-TRIM_PACE of them are left.
+ */
+static uint64_t rows_to_trim(const struct head *head, size_t size, uint64_t interval)
+{
+    return TRIM_ROWS + (head->folded - head->trimmed) * size * TRIM_PACE / interval;
+}
+
 bool journal_append(struct vault *vault, struct head *head, struct state *state, int64_t *credit,
                     struct error *error)
 {
@@ -136,7 +146,7 @@ bool journal_append(struct vault *vault, struct head *head, struct state *state,
         head->journal_bytes < interval / 2)
         return true;
     /* Trimming comes first, so that other processes can still read the row just written. */
-    if (!trim(vault, head, TRIM_ROWS + size / 64, error))
+    if (!trim(vault, head, rows_to_trim(head, size, interval), error))
         return false;
     if (head->folding == head->folded)
         return true;

@@ -11,7 +11,10 @@
 #include "store/backend.h"
 #include "store/wal.h"
 
-enum { APPLICATION_ID = 0x616b616c /* "akal" */, BUSY_TIMEOUT_MS = 2000, CHECKPOINT_FRAMES = 1000 };
+enum { APPLICATION_ID = 0x616b616c /* "akal" */, BUSY_TIMEOUT_MS = 2000 };
+
+/* More make each checkpoint a longer stall. Fewer bring it into the p99 of lone requests. */
+enum { CHECKPOINT_FRAMES = 500 };
 
 enum verb { PUT, DELETE, SCAN, VERB_COUNT };
 enum control { BEGIN_READ = ROWS_READ, BEGIN_WRITE = ROWS_WRITE, COMMIT, ROLLBACK, CONTROL_COUNT };

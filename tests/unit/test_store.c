@@ -127,7 +127,10 @@ static void every_handle_sees_the_same_while_the_journal_is_folded(void **state)
         assert_works(site_begin(site, error));
         for (unsigned i = 0; i < 150; i++)
             change_at_random(&site->home);
+        const uint64_t trimmed = site->store->head.trimmed;
         assert_works(store_commit(site->store, error));
+        /* No one commit pays for deleting what a pass has folded. */
+        assert_in_range(site->store->head.trimmed - trimmed, 0, 30);
         if (commit % 20 != 0)
             continue;
         struct open_site *fresh = allocate(1, sizeof *fresh);
