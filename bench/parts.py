@@ -20,7 +20,7 @@ MIB = 1 << 20
 @dataclass
 class Scale:
     subscribers: int = 10**6
-    rounds: int = 3
+    rounds: int = 5
     seconds: int = 5
     soak_seconds: int = 600
     ledger_entries: int = 50 * 10**6
