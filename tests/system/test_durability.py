@@ -73,7 +73,7 @@ class Durability(SiteTest):
         after = self.assert_outage_then_recovery(
             mme, lambda: resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual))
         self.assertGreater(after, before)
-        self.assertRegex(server.log(), "(?s)transient error.*works again")
+        self.assertRegex(server.log(), "(?s)transient error.*info: the store works again")
 
     @isolated
     def test_a_file_system_that_is_really_full(self):
@@ -96,7 +96,7 @@ class Durability(SiteTest):
         aliases.append(self.site.attach(card, server)[0]["identity"])
         self.assertEqual(seqs, sorted(set(seqs)))
         self.assertEqual(self.site.run("resolve", "-", input="\n".join(aliases)).split(), ["001010000000002"] * 2)
-        self.assertRegex(server.log(), "(?s)disk is full.*works again")
+        self.assertRegex(server.log(), "(?s)disk is full.*info: the store works again")
 
     def test_a_lost_database_is_a_passing_fault_until_it_is_restored(self):
         self.site.add()

@@ -131,7 +131,7 @@ class Failover(unittest.TestCase):
         for imsi, row in self.site.export().items():
             self.assertGreaterEqual(row["sqn"] >> 5, max(self.cards[imsi].seen))
         for server in self.servers:
-            self.assertIn("the store works again", server.log())
+            self.assertIn("info: the store works again", server.log())
             self.assertNotIn(self.primary.password, server.log())
 
     def test_a_commit_that_the_standby_lacks_is_never_answered(self):

@@ -111,7 +111,7 @@ class Transport(RadiusTest):
         self.point.socket.settimeout(0.5)
         self.assertRaises(TimeoutError, self.point.ask, raw)
         resource.prlimit(self.server.process.pid, resource.RLIMIT_FSIZE, usual)
-        wait_for(lambda: "works again" in self.server.log())
+        self.server.wait_for_log("info: the store works again")
         self.point.socket.settimeout(20)
         self.assertEqual(self.point.ask(raw).subtype, 1)
 
